@@ -1,5 +1,6 @@
 import math
 
+import numpy as np
 import pytest
 from helpers import KINDS, brute_force, random_instance
 
@@ -44,6 +45,15 @@ def test_it_agrees_with_enumeration_where_it_must_branch(kind):
 def test_published_optima(published, name):
     result = gtsplab.solve(published(name), "exact", parameters=ALONE)
     assert (result.cost, result.optimal) == (find_entry(name).best_known, True)
+
+
+def test_a_blossom_closes_the_gap_of_the_prism_without_branching():
+    # Two triangles and three free rungs: halves on the triangles cost 30, but a tour takes only two of the rungs.
+    matrix = np.full((6, 6), 100)
+    matrix[:3, :3] = matrix[3:, 3:] = 10
+    matrix[range(6), [3, 4, 5, 0, 1, 2]] = 0
+    result = gtsplab.solve(gtsplab.Instance.from_matrix(matrix, range(6)), "exact", parameters=ALONE)
+    assert (result.cost, result.optimal, result.statistics["nodes"]) == (40, True, 1)
 
 
 def test_a_stopped_search_gives_a_valid_bound():

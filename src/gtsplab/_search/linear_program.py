@@ -56,6 +56,16 @@ class LinearProgram:
         rows = (first + np.flatnonzero(unwanted)).astype(np.int32)
         self._highs.deleteRows(len(rows), rows)
 
+    def delete_columns(self, first: int, unwanted: Flags) -> Flags:
+        """`unwanted` covers the columns from `first` on. Returns those that went: a basic one stays."""
+        if unwanted.any():
+            statuses = self._highs.getBasis().col_status[first:]
+            unwanted = unwanted & np.array([status != highspy.HighsBasisStatus.kBasic for status in statuses])
+        columns = (first + np.flatnonzero(unwanted)).astype(np.int32)
+        self._highs.deleteCols(len(columns), columns)
+        self.lower, self.upper = np.delete(self.lower, columns), np.delete(self.upper, columns)
+        return unwanted
+
     def set_bounds(self, lower: Floats, upper: Floats) -> None:
         changed = np.flatnonzero((lower != self.lower) | (upper != self.upper)).astype(np.int32)
         self._highs.changeColsBounds(len(changed), changed, lower[changed], upper[changed])

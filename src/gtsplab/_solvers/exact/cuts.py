@@ -9,12 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from gtsplab._core.jit import Flags, Floats, Ints, kernel
-from gtsplab._model.costs import Indices
 from gtsplab._search.min_cut import FlowGraph, flow_graph, max_flow
 from gtsplab._search.problem import Problem, halted, members
+from gtsplab._solvers.exact.support import Support
 
 _VIOLATION = 1e-3
 _MOST_PER_CLUSTER = 3
+_THOROUGH_TRIES = 10
 
 
 class Cuts(NamedTuple):
@@ -22,16 +23,15 @@ class Cuts(NamedTuple):
     weights: Floats  # [cut, vertex]
     bounds: Floats
 
-    def only(self, kept: Flags) -> "Cuts":
-        return Cuts(self.inside[kept], self.weights[kept], self.bounds[kept])
 
-    def plus(self, other: "Cuts") -> "Cuts":
-        inside, weights = np.vstack([self.inside, other.inside]), np.vstack([self.weights, other.weights])
-        return Cuts(inside, weights, np.append(self.bounds, other.bounds))
+def violated_cuts(problem: Problem, support: Support, generator: np.random.Generator) -> Cuts:
+    families = _fan_cuts(problem, support), _subtour_cuts(problem, support, generator)
+    return Cuts(*(np.concatenate(fields) for fields in zip(*families, strict=True)))
 
 
-def fan_cuts(problem: Problem, tails: Indices, heads: Indices, x: Floats, y: Floats) -> Cuts:
+def _fan_cuts(problem: Problem, support: Support) -> Cuts:
     """A vertex has at most one edge to any one cluster: x(w : C) <= y[w]."""
+    tails, heads, x, y = support
     towards = np.zeros((problem.n, problem.m))
     np.add.at(towards, (tails, problem.cluster_of[heads]), x)
     np.add.at(towards, (heads, problem.cluster_of[tails]), x)
@@ -67,15 +67,14 @@ def _weak_cuts(
     return count
 
 
-def subtour_cuts(
-    problem: Problem, tails: Indices, heads: Indices, x: Floats, y: Floats, generator: np.random.Generator
-) -> Cuts:
+def _subtour_cuts(problem: Problem, support: Support, generator: np.random.Generator) -> Cuts:
     """For a set S and two clusters A and B: x(S : not S) >= 2 (y(A in S) + y(B out of S) - 1)."""
+    tails, heads, x, y = support
     n, m, owner = problem.n, problem.m, problem.cluster_of
     graph, order = flow_graph(n, tails, heads, x), generator.permutation(m).astype(np.int32)
     sides, pairs = np.zeros((_MOST_PER_CLUSTER * m, n), np.bool_), np.zeros((_MOST_PER_CLUSTER * m, 2), np.int32)
     count = _weak_cuts(problem, graph, y, order, 2, sides, pairs) or _weak_cuts(
-        problem, graph, y, order, m // 2, sides, pairs
+        problem, graph, y, order, min(m // 2, _THOROUGH_TRIES), sides, pairs
     )
     used, found = y > 1e-9, {}
     for side in sides[:count]:

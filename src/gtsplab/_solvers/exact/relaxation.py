@@ -1,26 +1,26 @@
 """The linear relaxation, over the edges that have been priced in so far.
 
-Columns are y (a vertex is used), then slacks that keep any set of edges feasible, then x (an edge is used).
-Rows are the clusters, the degrees (out and in, if directed), then the cuts. A link is a cut that the
-search tree sets to 0 or 1: the use of all the edges between two clusters.
+Columns are y (a vertex is used), then one stand-in for a whole tour, then x (an edge is used). The stand-in is dearer
+than the best tour and satisfies every row, so no set of edges is ever infeasible.
+Rows are the clusters, the degrees (out and in, if directed), then the cuts.
 """
 
-from collections.abc import Mapping
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from gtsplab._core.jit import Flags, Floats
-from gtsplab._model.costs import Indices
 from gtsplab._search.linear_program import LinearProgram, Solution
 from gtsplab._search.problem import Problem
+from gtsplab._solvers.exact.blossoms import Blossoms
 from gtsplab._solvers.exact.cuts import Cuts
+from gtsplab._solvers.exact.rows import Rows, blossom_rows, cut_rows, link_rows
+from gtsplab._solvers.exact.support import Link, Support
 
-_IDLE_ROUNDS = 6
+_IDLE_ROUNDS = 3
 _PRICED_PER_VERTEX = 3
-
-Link = tuple[int, int]
 
 
 class Prices(NamedTuple):
@@ -30,111 +30,122 @@ class Prices(NamedTuple):
 
 
 class Relaxation:
-    def __init__(self, problem: Problem, costs: Floats, slack_cost: float) -> None:
+    def __init__(self, problem: Problem, costs: Floats, stand_in_cost: float) -> None:
         """`costs` is inf where there is no edge. If the problem is symmetric, only its upper triangle has edges."""
         n, m = problem.n, problem.m
-        self._n, self._costs, self._slack_cost, self._cluster_of = n, costs, slack_cost, problem.cluster_of
-        self._links: list[Link] = []
-        self._link_numbers, self._floors = np.zeros(0, np.int64), np.zeros(0)  # For each cut; -1 if it is no link.
+        self._n, self._m, self._costs, self._cluster_of = n, m, costs, problem.cluster_of
+        self._problem = problem
         self._in_offset = 0 if problem.symmetric else n
-        degrees = n + self._in_offset
-        self.first_edge, self._first_cut = n + degrees, m + degrees
+        self._first_edge, self._first_cut = n + 1, m + n + self._in_offset
+        self._other_costs = np.append(np.zeros(n), stand_in_cost)
         self.program = LinearProgram()
-        self.program.add_columns(
-            np.append(np.zeros(n), np.full(degrees, slack_cost)), np.repeat([1.0, 2.0], [n, degrees])
-        )
+        self.program.add_columns(self._other_costs, 1)
         clusters = sparse.coo_array((np.ones(n), (problem.cluster_of, np.arange(n))))
         visits = -2 * sparse.eye_array(n) if problem.symmetric else -sparse.vstack([sparse.eye_array(n)] * 2)
-        self._fixed_rows = sparse.block_array([[clusters, None], [visits, sparse.eye_array(degrees)]], format="csr")
-        self._targets = np.repeat([1.0, 0.0], [m, degrees])
+        self._fixed_rows = sparse.block_array([[clusters, np.ones((m, 1))], [visits, None]], format="csr")
+        self._targets = np.repeat([1.0, 0.0], [m, n + self._in_offset])
         self.program.add_rows(self._targets, self._targets, self._fixed_rows)
-        self.tails, self.heads = np.zeros(0, np.int64), np.zeros(0, np.int64)
-        self._present = np.zeros((n, n), np.bool_)
-        self._cuts, self._idle = Cuts(np.zeros((0, n), np.bool_), np.zeros((0, n)), np.zeros(0)), np.zeros(0, np.int64)
+        self._tails, self._heads = np.zeros(0, np.int64), np.zeros(0, np.int64)
+        self._present, self._usable = np.zeros((n, n), np.bool_), np.ones(n, np.bool_)
+        self._rows = link_rows(problem, [])
+        self._parted, self._allowed = np.zeros((m, m), np.bool_), self._usable.copy()
+        self._joined: dict[Link, bool] = {}  # Whether each link's row is in force, in the order of those rows.
 
     def add_edges(self, wanted: Flags) -> int:
         tails, heads = np.nonzero(wanted & ~self._present & np.isfinite(self._costs))
-        count, first = len(tails), self._first_cut - self._n - self._in_offset
-        if count:
-            rows, columns = first + np.append(tails, heads + self._in_offset), np.tile(np.arange(count), 2)
+        if count := len(tails):
+            rows, columns = self._m + np.append(tails, heads + self._in_offset), np.tile(np.arange(count), 2)
             ends = sparse.coo_array((np.ones(2 * count), (rows, columns)), (self._first_cut, count))
-            within = sparse.csr_array(self._cuts.inside[:, tails] & self._cuts.inside[:, heads])
-            self.program.add_columns(self._costs[tails, heads], 1, sparse.vstack([ends, within]))
-            self.tails, self.heads = np.append(self.tails, tails), np.append(self.heads, heads)
+            entries = sparse.vstack([ends, self._rows.on_edges(self._problem, tails, heads)])
+            self.program.add_columns(self._costs[tails, heads], 1, entries)
+            self._tails, self._heads = np.append(self._tails, tails), np.append(self._heads, heads)
             self._present[tails, heads] = True
         return count
 
     def add_cheapest(self, costs: Floats, below: float, per_vertex: int = _PRICED_PER_VERTEX) -> int:
         """Price in each vertex's cheapest few edges that cost less than `below`."""
         absent, wanted = np.where(self._present, np.inf, costs), np.zeros_like(self._present)
-        for axis in (0, 1) if (absent < below).any() else ():
+        if not (absent < below).any():
+            return 0
+        for axis in (0, 1):
             kept = min(per_vertex, self._n - 1)
             np.put_along_axis(wanted, np.argpartition(absent, kept, axis).take(range(kept), axis), True, axis)
         return self.add_edges(wanted & (absent < below))
 
-    def support(self, solution: Solution) -> tuple[Indices, Indices, Floats, Floats]:
-        """The used edges' tails, heads and values, and the vertices' values."""
-        x = solution.values[self.first_edge :]
-        return self.tails[x > 1e-9], self.heads[x > 1e-9], x[x > 1e-9], solution.values[: self._n]
+    def stand_in(self, solution: Solution) -> float:
+        return float(solution.values[self._n])
 
-    def renew_cuts(self, solution: Solution, cuts: Cuts, purges: bool) -> None:
-        """Add cuts, and drop those that have long had slack."""
-        slack = solution.activities[self._first_cut :] < self._cuts.bounds - 1e-6
-        self._idle = np.where(slack, self._idle + 1, 0)
-        kept = (self._idle < _IDLE_ROUNDS) | (self._link_numbers >= 0) | (not purges)
-        if not kept.all():
-            self.program.delete_rows(self._first_cut, ~kept)
-        self._cuts = self._cuts.only(kept)
-        self._idle, self._link_numbers, self._floors = self._idle[kept], self._link_numbers[kept], self._floors[kept]
-        self._add_cuts(cuts, -1)
+    def support(self, solution: Solution) -> Support:
+        """What the solution has beside the stand-in, scaled up to a whole tour."""
+        values = solution.values / (1 - self.stand_in(solution))
+        x = values[self._first_edge :]
+        return Support(self._tails[x > 1e-9], self._heads[x > 1e-9], x[x > 1e-9], values[: self._n])
 
-    def _add_cuts(self, cuts: Cuts, link_number: int) -> None:
-        count = len(cuts.bounds)
-        within = sparse.csr_array(cuts.inside[:, self.tails] & cuts.inside[:, self.heads])
-        gap = sparse.csr_array((count, self.first_edge - self._n))
-        self.program.add_rows(-np.inf, cuts.bounds, sparse.hstack([sparse.csr_array(-cuts.weights), gap, within]))
-        self._cuts = self._cuts.plus(cuts)
-        self._idle, self._floors = (
-            np.append(self._idle, np.zeros(count, np.int64)),
-            np.append(self._floors, np.zeros(count)),
-        )
-        self._link_numbers = np.append(self._link_numbers, np.full(count, link_number))
+    def drop_idle_cuts(self, solution: Solution) -> None:
+        slack = solution.activities[self._first_cut :] < self._rows.bounds - 1e-6
+        idle = np.where(slack, self._rows.idle + 1, np.minimum(self._rows.idle, 0))
+        self._rows = self._rows._replace(idle=idle)
+        if (unwanted := idle >= _IDLE_ROUNDS).any():
+            self.program.delete_rows(self._first_cut, unwanted)
+            self._rows = self._rows.only(~unwanted)
 
-    def set_links(self, values: Mapping[Link, int]) -> None:
-        """Fix these links, and free the others."""
-        for link in values.keys() - self._links:
-            inside = np.isin(self._cluster_of, link)
-            self.add_edges(inside & inside[:, None])  # So that a link that cannot be used is truly infeasible.
-            self._add_cuts(Cuts(inside[None], np.zeros((1, self._n)), np.ones(1)), len(self._links))
-            self._links.append(link)
-        for cut in np.flatnonzero(self._link_numbers >= 0).tolist():
-            value = values.get(self._links[self._link_numbers[cut]])
-            bounds = (0, 1) if value is None else (value, value)
-            if bounds != (self._floors[cut], self._cuts.bounds[cut]):
-                self._floors[cut], self._cuts.bounds[cut] = bounds
-                self.program.set_row_bounds(self._first_cut + cut, bounds[0] or -np.inf, bounds[1])
+    def add_cuts(self, cuts: Cuts) -> None:
+        self._add_rows(cut_rows(self._problem, cuts, self._tails, self._heads))
+
+    def add_blossoms(self, blossoms: Blossoms) -> None:
+        self._add_rows(blossom_rows(blossoms))
+
+    def _add_rows(self, rows: Rows) -> None:
+        if len(rows.bounds):
+            others = sparse.csr_array(np.column_stack([rows.on_vertices, rows.bounds]))
+            entries = sparse.hstack([others, rows.on_edges(self._problem, self._tails, self._heads)])
+            self.program.add_rows(-np.inf, rows.bounds, entries)
+            self._rows = self._rows.plus(rows)
+
+    def restrict(self, joined: Collection[Link], parted: Collection[Link], shunned: Flags) -> None:
+        """Allow only the tours that use every joined link, no parted link and no shunned vertex."""
+        for link in joined:
+            if link not in self._joined:
+                self._add_rows(link_rows(self._problem, [link]))
+                self._joined[link] = True
+        for link, row in zip(self._joined, np.flatnonzero(np.isinf(self._rows.idle)).tolist(), strict=True):
+            if self._joined[link] != (link in joined):
+                self._joined[link] = link in joined
+                self.program.set_row_bounds(self._first_cut + row, -np.inf, -1 if link in joined else np.inf)
+        self._parted[:] = False
+        for one_end, other_end in parted:
+            self._parted[one_end, other_end] = self._parted[other_end, one_end] = True
+        self._allowed = self._usable & ~shunned
+        live = np.isfinite(self._costs[self._tails, self._heads])
+        live &= ~self._parted[self._cluster_of[self._tails], self._cluster_of[self._heads]]
+        live &= self._allowed[self._tails] & self._allowed[self._heads]
+        upper = np.concatenate([self._allowed, [1.0], live])
+        self.program.set_bounds(np.zeros(len(upper)), upper)
 
     def prices(self, solution: Solution) -> Prices:
         """Reduced costs, and the Lagrangian bound that they give."""
-        n, fixed, on_cuts = self._n, solution.duals[: self._first_cut], solution.duals[self._first_cut :]
-        on_cuts = np.where(self._floors > 0, on_cuts, np.minimum(on_cuts, 0))
-        on_degrees, active = fixed[self._first_cut - n - self._in_offset :], on_cuts != 0
-        inside = self._cuts.inside[active].astype(np.float64)
-        edges = (
-            self._costs - on_degrees[:n, None] - on_degrees[self._in_offset :] - (inside.T * on_cuts[active]) @ inside
-        )
-        others = np.append(on_cuts @ self._cuts.weights, np.full(len(on_degrees), self._slack_cost))
-        others -= self._fixed_rows.T @ fixed
-        reduced = np.append(others, np.nan_to_num(edges[self.tails, self.heads], posinf=0))
-        bound = fixed @ self._targets + on_cuts @ self._cuts.bounds
-        bound += reduced @ np.where(reduced < 0, self.program.upper, self.program.lower)
-        return Prices(float(bound + edges[(edges < 0) & ~self._present].sum()), others[:n], edges)
+        n, rows, fixed = self._n, self._rows, solution.duals[: self._first_cut]
+        on_cuts = np.minimum(solution.duals[self._first_cut :], 0)
+        on_cuts[np.isinf(rows.idle)] *= np.array(list(self._joined.values()))
+        active = np.flatnonzero(on_cuts)
+        inside, on_cuts = sparse.csr_array(rows.inside[active], dtype=np.float64), on_cuts[active]
+        # An edge has one end in a set [tail] + [head] - 2 [tail] [head] times.
+        for_one_end = (on_cuts * rows.across[active]) @ inside
+        for_both = on_cuts * (rows.within[active] - 2 * rows.across[active])
+        edges = self._costs - inside.T @ (for_both[:, None] * rows.inside[active])
+        edges -= (fixed[self._m :][:n] + for_one_end)[:, None]
+        edges -= fixed[self._m + self._in_offset :] + for_one_end
+        links = (on_cuts @ rows.on_links[active]).reshape(self._m, self._m)
+        edges -= np.where(self._parted, -np.inf, links + links.T)[self._cluster_of][:, self._cluster_of]
+        edges[~self._allowed], edges[:, ~self._allowed] = np.inf, np.inf
+        others = self._other_costs - self._fixed_rows.T @ fixed
+        others -= np.append(on_cuts @ rows.on_vertices[active], on_cuts @ rows.bounds[active])
+        bound = fixed @ self._targets + on_cuts @ rows.bounds[active] + edges[edges < 0].sum()
+        return Prices(float(bound + np.minimum(others, 0) @ np.append(self._allowed, True)), others[:n], edges)
 
     def discard(self, edges: Flags, vertices: Flags) -> None:
-        """Rule out edges and vertices for good."""
+        """Rule out edges and vertices for good, from the next `restrict` on."""
+        self._usable &= ~vertices
         self._costs[edges | vertices | vertices[:, None]] = np.inf
-
-    def widest_bounds(self) -> tuple[Floats, Floats]:
-        upper = np.append(self.program.upper[: self.first_edge], np.isfinite(self._costs[self.tails, self.heads]))
-        upper[: self._n] = 1
-        return np.zeros(len(upper)), upper
+        gone = self.program.delete_columns(self._first_edge, np.isinf(self._costs[self._tails, self._heads]))
+        self._tails, self._heads = self._tails[~gone], self._heads[~gone]

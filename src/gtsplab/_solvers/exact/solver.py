@@ -1,4 +1,4 @@
-"""The search tree: best bound first, branching on links between clusters, then on vertices and edges."""
+"""The search tree: best bound first, branching on links between clusters, then on vertices."""
 
 import heapq
 import math
@@ -14,8 +14,10 @@ from gtsplab._search.linear_program import Solution
 from gtsplab._search.problem import Problem, with_matrix
 from gtsplab._search.run import Run
 from gtsplab._solvers.auto.solver import search
-from gtsplab._solvers.exact.cuts import Cuts, fan_cuts, subtour_cuts
-from gtsplab._solvers.exact.relaxation import Link, Prices, Relaxation
+from gtsplab._solvers.exact.blossoms import violated_blossoms
+from gtsplab._solvers.exact.cuts import violated_cuts
+from gtsplab._solvers.exact.relaxation import Prices, Relaxation
+from gtsplab._solvers.exact.support import Link, Support, link_values
 
 _FRACTIONAL = 1e-5
 # With float costs, a tour counts as optimal when no other can be shorter by this share.
@@ -23,11 +25,13 @@ _RELATIVE_GAP = 1e-11
 _LARGEST_OBJECTIVE = 1e7
 # Rounds of cuts that close less than this share of the gap make a node branch.
 _TAILING_ROUNDS, _TAILING_SHARE = 8, 0.02
-
+# After this many rounds a node keeps every cut, so that it cannot cycle.
+_PURGING_ROUNDS = 200
+_PRICED_BELOW = 1e-6
 _STRONG_CANDIDATES, _STRONG_ITERATIONS = 6, 150
 
-Choice = Link | int  # A link or a column.
-Decisions = tuple[tuple[Choice, int], ...]
+Choice = Link | int  # A link or a vertex.
+Decisions = tuple[tuple[Choice, bool], ...]
 
 
 class Parameters(Settings):
@@ -67,8 +71,7 @@ class _Tree:
         wanted[tour, np.roll(tour, -1)] = wanted[np.roll(tour, -1), tour] = True
         relaxation.add_edges(wanted)
         relaxation.add_cheapest(costs, np.inf, 5)
-        self._root: Decisions = tuple(((int(problem.cluster_of[vertex]), problem.m - 1), 1) for vertex in forced)
-        self._unusable = np.zeros(problem.n, np.bool_)
+        self._root: Decisions = tuple(((int(problem.cluster_of[vertex]), problem.m - 1), True) for vertex in forced)
 
     def _upper(self) -> int:
         return min(self._run.best_cost, self._beyond)
@@ -95,7 +98,7 @@ class _Tree:
             if run.stopped:
                 return
             if outcome:
-                for value in (1, 0):
+                for value in (True, False):
                     heapq.heappush(
                         waiting, (max(bound, outcome[0]), -2 * nodes - value, (*decisions, (outcome[1], value)))
                     )
@@ -106,78 +109,72 @@ class _Tree:
         relaxation, history = self._relaxation, list[float]()
         self._impose(decisions)
         while solution := relaxation.program.solve(self._run):
-            prices = relaxation.prices(solution)
+            prices, stand_in = relaxation.prices(solution), relaxation.stand_in(solution)
             if prices.bound > self._cutoff():
                 return None
             if is_root:
                 self._announce(prices.bound)
-            cuts, column = self._separate(solution), self._branching_column(solution)
             history.append(solution.objective)
-            gain = history[-1] - history[max(0, len(history) - _TAILING_ROUNDS)]
-            tailing = len(history) > _TAILING_ROUNDS * (1 + 3 * is_root) and 0 <= gain < _TAILING_SHARE * (
-                self._cutoff() - history[-1]
-            )
-            cutting = len(cuts.bounds) > 0 and (column is None or not tailing)
-            if cutting:
-                relaxation.renew_cuts(solution, cuts, purges=not tailing)
-            priced = relaxation.add_cheapest(prices.edges, -1e-6)
-            if is_root and (not priced or len(history) % 5 == 0):
-                self._fix_by_reduced_cost(prices, decisions)
-            if priced or cutting or self._run.stopped:
+            # The stand-in is used when edges are missing, so pricing must come before anything else.
+            if stand_in > _FRACTIONAL and relaxation.add_cheapest(prices.edges, -_PRICED_BELOW):
                 continue
-            if column is not None:
-                link = self._strongest_link(solution, decisions)
-                return prices.bound, column if link is None else link
-            if solution.values[self._problem.n : relaxation.first_edge].max() < 0.5:
-                self._run.offer(self._tour(solution))
+            if stand_in > 0.75:  # Then no column is at its upper bound, so the optimum is the stand-in's own cost.
+                return None
+            support = relaxation.support(solution)
+            choices = _open_choices(self._problem, support, self._run.generator)
+            if len(history) < _PURGING_ROUNDS:
+                relaxation.drop_idle_cuts(solution)
+            if is_root:
+                self._fix_by_reduced_cost(prices, decisions)
+            cut = not (choices and self._tails_off(history, is_root)) and self._cut(support)
+            if relaxation.add_cheapest(prices.edges, -_PRICED_BELOW) or cut or self._run.stopped:
+                continue
+            if choices:
+                return prices.bound, self._strongest(choices, solution, decisions)
+            self._run.offer(self._tour(support))
             return None
         return None
 
+    def _cut(self, support: Support) -> bool:
+        cuts = violated_cuts(self._problem, support, self._run.generator)
+        blossoms = violated_blossoms(self._problem, support, self._run.generator)
+        self._relaxation.add_cuts(cuts)
+        self._relaxation.add_blossoms(blossoms)
+        return len(cuts.bounds) + len(blossoms.handles) > 0
+
+    def _tails_off(self, history: list[float], is_root: bool) -> bool:
+        if len(history) <= _TAILING_ROUNDS * (1 + 3 * is_root):
+            return False
+        return 0 <= history[-1] - history[-_TAILING_ROUNDS] < _TAILING_SHARE * (self._cutoff() - history[-1])
+
     def _impose(self, decisions: Decisions) -> None:
-        self._relaxation.set_links({link: value for link, value in decisions if isinstance(link, tuple)})
-        lower, upper = self._relaxation.widest_bounds()
-        upper[: self._problem.n] = ~self._unusable
-        for column, value in decisions:
-            if isinstance(column, int):
-                lower[column] = upper[column] = value
-        self._relaxation.program.set_bounds(lower, upper)
+        joined, parted, shunned = set[Link](), set[Link](), np.zeros(self._problem.n, np.bool_)
+        for choice, taken in decisions:
+            if isinstance(choice, tuple):
+                (joined if taken else parted).add(choice)
+            else:
+                alone = np.arange(self._problem.n) == choice
+                shunned |= (self._problem.cluster_of == self._problem.cluster_of[choice]) & ~alone if taken else alone
+        self._relaxation.restrict(joined, parted, shunned)
 
     def _fix_by_reduced_cost(self, prices: Prices, decisions: Decisions) -> None:
         gap = self._cutoff() - prices.bound
-        self._unusable |= prices.vertices > gap
-        self._relaxation.discard(prices.edges > gap, self._unusable)
+        self._relaxation.discard(prices.edges > gap, prices.vertices > gap)
         self._impose(decisions)
 
-    def _separate(self, solution: Solution) -> Cuts:
-        support = self._relaxation.support(solution)
-        return fan_cuts(self._problem, *support).plus(subtour_cuts(self._problem, *support, self._run.generator))
+    def _strongest(self, choices: list[Choice], solution: Solution, decisions: Decisions) -> Choice:
+        """The choice whose two branches raise the relaxation most."""
+        program = self._relaxation.program
 
-    def _strongest_link(self, solution: Solution, decisions: Decisions) -> Link | None:
-        """Of the most fractional links, the one whose two branches raise the relaxation most."""
-        tails, heads, x, _ = self._relaxation.support(solution)
-        m, ends = self._problem.m, np.sort(self._problem.cluster_of[[tails, heads]], axis=0)
-        use = np.bincount(ends[0].astype(np.int64) * m + ends[1], x, m * m)
-        doubt = np.minimum(use, 1 - use)
-        codes = np.flatnonzero(doubt > _FRACTIONAL)
-        ranked = codes[np.argsort(-doubt[codes] * self._run.generator.uniform(0.7, 1, len(codes)))]
-
-        def rise(link: Link, value: int) -> float:
-            self._impose((*decisions, (link, value)))
-            estimate = 0.0 if self._run.stopped else self._relaxation.program.probe(_STRONG_ITERATIONS)
+        def rise(choice: Choice, taken: bool) -> float:
+            self._impose((*decisions, (choice, taken)))
+            estimate = 0.0 if self._run.stopped else program.probe(_STRONG_ITERATIONS)
             return max(1e-6, min(estimate, self._cutoff()) - solution.objective)
 
-        links = [divmod(int(code), m) for code in ranked[:_STRONG_CANDIDATES]]
-        return max(links, key=lambda link: rise(link, 0) * rise(link, 1), default=None)
+        return max(choices[:_STRONG_CANDIDATES], key=lambda choice: rise(choice, False) * rise(choice, True))
 
-    def _branching_column(self, solution: Solution) -> int | None:
-        doubt: Floats = np.abs(solution.values - np.round(solution.values))
-        for first, last in ((0, self._problem.n), (self._relaxation.first_edge, len(doubt))):
-            if doubt[first:last].max(initial=0) > _FRACTIONAL:
-                return first + int(doubt[first:last].argmax())
-        return None
-
-    def _tour(self, solution: Solution) -> Ints:
-        tails, heads, x, _ = self._relaxation.support(solution)
+    def _tour(self, support: Support) -> Ints:
+        tails, heads, x, _ = support
         onward: dict[int, list[int]] = {}
         for tail, head in zip(tails[x > 0.5].tolist(), heads[x > 0.5].tolist(), strict=True):
             onward.setdefault(tail, []).append(head)
@@ -187,3 +184,15 @@ class _Tree:
         while len(tour) < self._problem.m:
             tour.append(next(vertex for vertex in onward[tour[-1]] if vertex not in tour[-2:]))
         return np.array(tour, np.int32)
+
+
+def _open_choices(problem: Problem, support: Support, generator: np.random.Generator) -> list[Choice]:
+    """The fractional links, or else vertices, the most doubtful first."""
+
+    def ranked(values: Floats) -> list[int]:
+        doubt = np.minimum(values, 1 - values)
+        indices = np.flatnonzero(doubt > _FRACTIONAL)
+        return list(indices[np.argsort(-doubt[indices] * generator.uniform(0.7, 1, len(indices)))].tolist())
+
+    codes, values = link_values(problem, support)
+    return [divmod(int(codes[index]), problem.m) for index in ranked(values)] or list(ranked(support.y))
