@@ -12,7 +12,8 @@ from gtsplab._core.jit import flags, ints, longs
 from gtsplab._model.costs import METRICS, metric_dimensions
 from gtsplab._search.cluster_optimisation import optimise_clusters
 from gtsplab._search.construction import random_tour
-from gtsplab._search.lin_kernighan import improve, new_descent
+from gtsplab._search.kicks import kick_and_repair
+from gtsplab._search.lin_kernighan import descend, new_descent
 from gtsplab._search.merging import merged, new_merger
 from gtsplab._search.mirroring import with_mirror
 from gtsplab._search.neighbours import nearest_clusters, nearest_vertices
@@ -70,7 +71,9 @@ def test_lin_kernighan_and_merging_account_for_every_change(kind, m):
     for kicks, temperature in [(0, 0.0), (30, 0.0), (30, 50.0)] * 4:
         tour = random_tour(problem, run.generator) if kicks == 0 else tours[-1].copy()
         before = cost_of(problem, tour)
-        assert improve(problem, descent, run.random(), tour, kicks, temperature) == before - cost_of(problem, tour)
+        arguments = problem, descent, run.random(), tour
+        gain = kick_and_repair(*arguments, kicks, temperature) if kicks else descend(*arguments)
+        assert gain == before - cost_of(problem, tour)
         tours.append(tour)
     for first, second in itertools.combinations(tours, 2):
         both = merged(problem, new_merger(m), first, second)

@@ -17,6 +17,7 @@ import platformdirs
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
+from gtsplab._core.shortcuts import HELPER_OPTIONS, load_without_compiler
 from gtsplab._core.sources import source_hash
 
 Ints = NDArray[np.int32]
@@ -68,7 +69,7 @@ def _widened(argument: Any) -> Any:
     return numba.int64 if isinstance(plain, numba.types.Integer) and plain.signed else plain
 
 
-def _compile(function: Function, **options: bool) -> Function:
+def _compile(function: Function, **options: Any) -> Function:
     dispatcher = numba.njit(**_OPTIONS, **options)(function)
     if not numba.config.DISABLE_JIT:
         # Otherwise a callee is compiled again for each literal and each integer width that it is called with.
@@ -83,19 +84,21 @@ def kernel(function: Function) -> Function:
     # numba's own cache key misses an edit to a callee in another file.
     numba.config.CACHE_DIR = str(_cache_root() / source_hash(function.__module__))
     try:
-        return _compile(function, cache=True, nogil=True)
+        dispatcher = _compile(function, cache=True, nogil=True)
     finally:
         numba.config.CACHE_DIR = previous
+    load_without_compiler(dispatcher)
+    return dispatcher
 
 
 def helper(function: Function) -> Function:
     """Compile a function that only compiled code calls. It has no Python entry point."""
-    return _compile(function, no_cpython_wrapper=True)
+    return _compile(function, no_cpython_wrapper=True, **HELPER_OPTIONS)
 
 
 def inline(function: Function) -> Function:
     """A `helper` that is always inlined."""
-    return _compile(function, no_cpython_wrapper=True, forceinline=True)
+    return _compile(function, no_cpython_wrapper=True, forceinline=True, **HELPER_OPTIONS)
 
 
 @intrinsic

@@ -7,10 +7,10 @@ from gtsplab._search.construction import random_tour
 from gtsplab._search.operators import normalise, reverse
 from gtsplab._search.problem import Problem, cluster_at, tour_cost
 from gtsplab._search.run import Run
-from gtsplab._search.tour_moves import Moves, swap_and_two_opt
+from gtsplab._search.tour_moves import Moves, swap_and_two_opt, two_opt
 
 # How far `improved` takes a tour.
-UNTOUCHED, ONE_MOVE_EACH, LOCAL_OPTIMUM = range(3)
+UNTOUCHED, ONE_MOVE_EACH, LOCAL_OPTIMUM, TWO_OPTIMAL = range(4)
 
 
 def random_tours(problem: Problem, run: Run, size: int) -> Ints:
@@ -25,7 +25,10 @@ def random_tours(problem: Problem, run: Run, size: int) -> Ints:
 def _improve(problem: Problem, moves: Moves, tours: Ints, levels: Longs, costs: Longs) -> None:
     for index in range(len(tours)):
         tour, m = tours[index], tours.shape[1]
-        if levels[index] != UNTOUCHED:
+        if levels[index] == TWO_OPTIMAL:
+            while two_opt(problem, moves, tour, False):
+                pass
+        elif levels[index] != UNTOUCHED:
             swap_and_two_opt(problem, moves, tour, levels[index] == ONE_MOVE_EACH)
         normalise(problem, tour, moves.spare)
         if problem.symmetric and cluster_at(problem, tour[1]) > cluster_at(problem, tour[m - 1]):

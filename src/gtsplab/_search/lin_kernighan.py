@@ -1,4 +1,4 @@
-"""Lin-Kernighan search: chains of k-opt moves from a queue of clusters, and kicks that can be taken back."""
+"""Lin-Kernighan search: chains of k-opt moves from a queue of clusters."""
 
 from typing import NamedTuple
 
@@ -6,10 +6,9 @@ from gtsplab._core.jit import Flags, Ints, Longs, flags, helper, inline, ints, k
 from gtsplab._search.cluster_optimisation import path_cost, take_path
 from gtsplab._search.kopt import MoveSearch, find_move, new_move_search
 from gtsplab._search.neighbours import Candidates
-from gtsplab._search.problem import Problem, cluster_at, copy_tour, cost, halted, rivals, tour_cost, wrapped
-from gtsplab._search.random import Random, below, shuffle, uniform
-from gtsplab._search.ring import Ring, apply, join, link_cost, load, new_ring, resting_mate
-from gtsplab._search.sorting import sort_by
+from gtsplab._search.problem import Problem, cluster_at, copy_tour, cost, halted, wrapped
+from gtsplab._search.random import Random, shuffle
+from gtsplab._search.ring import Ring, apply, join, load, new_ring
 
 _HEAD, _WAITING, _SPANS = range(3)
 _MAX_SPANS = 512
@@ -147,8 +146,8 @@ def _refit(problem: Problem, descent: Descent, cluster: int) -> int:
 
 
 @helper
-def _descend(problem: Problem, descent: Descent) -> int:
-    """Work through the queue. Returns the gain."""
+def empty_queue(problem: Problem, descent: Descent) -> int:
+    """Look for moves at each queued cluster. Returns the gain."""
     counters, gain = descent.counters, 0
     while counters[_WAITING]:
         cluster = descent.queue[counters[_HEAD]]
@@ -161,91 +160,48 @@ def _descend(problem: Problem, descent: Descent) -> int:
     return gain
 
 
-@helper
-def _turn_back(problem: Problem, descent: Descent, random: Random, vertex: int) -> int:
-    """Reverse the stretch from after `vertex` to a candidate's cluster, with each task done its other way.
-
-    Directed moves cannot do that, and on windy streets it is often what pays. Returns the gain.
-    """
-    ring, heads, cut = descent.ring, descent.candidates.heads, descent.ring.position[cluster_at(problem, vertex)]
-    other = ring.position[cluster_at(problem, heads[vertex, below(random, 1 + below(random, heads.shape[1]))])]
-    if other == cut:
-        return 0
-    before = tour_cost(problem, ring.tour)
-    ring.cuts[0], ring.cuts[1] = cut, other
-    for side in range(2):
-        first, second = (
-            (resting_mate(ring, 2 * cut + 1), resting_mate(ring, 2 * other + 1))
-            if side
-            else (2 * cut + 1, 2 * other + 1)
-        )
-        join(ring, first, second)
-        _enqueue(descent, cluster_at(problem, ring.tour[first >> 1]))
-        _enqueue(descent, cluster_at(problem, ring.tour[second >> 1]))
-    start, length = apply(problem, ring, 2)
-    _note_span(descent, start, length)
-    _settle(descent, 0)
-    return before - tour_cost(problem, ring.tour)
+@inline
+def begin(problem: Problem, descent: Descent, tour: Ints) -> None:
+    load(problem, descent.ring, tour)
+    copy_tour(tour, descent.settled)
+    copy_tour(tour, descent.saved)
+    descent.counters[_SPANS] = 0
 
 
 @inline
-def _kick(problem: Problem, descent: Descent, random: Random) -> int:
-    """A double bridge between four clusters met on a random walk over candidate arcs. Returns the gain."""
-    ring, m, heads = descent.ring, len(descent.settled), descent.candidates.heads
-    vertex, count, tries = ring.tour[below(random, m)], 0, 0
-    if not problem.reversible and problem.mirror[vertex] != vertex and below(random, 4):
-        return _turn_back(problem, descent, random, vertex)
-    while count < 4:
-        cut, fresh = ring.position[cluster_at(problem, vertex)], True
-        for index in range(count):
-            fresh = fresh and ring.cuts[index] != cut
-        if fresh:
-            ring.cuts[count], count = cut, count + 1
-        tries += 1
-        for _ in range(1 + below(random, 3)):
-            options = rivals(problem, vertex)
-            vertex = heads[options.start + below(random, len(options)), below(random, heads.shape[1])]
-        if tries > 12:
-            vertex = ring.tour[below(random, m)]
-    sort_by(ring.cuts, ring.spare, 4)
-    gain = 0
-    for index in range(4):
-        source, target = 2 * ring.cuts[index] + 1, resting_mate(ring, 2 * ring.cuts[index ^ 2] + 1)
-        gain += link_cost(problem, ring, source, resting_mate(ring, source)) - link_cost(problem, ring, source, target)
-        join(ring, source, target)
-        _enqueue(descent, cluster_at(problem, ring.tour[source >> 1]))
-        _enqueue(descent, cluster_at(problem, ring.tour[target >> 1]))
-    start, length = apply(problem, ring, 4)
+def force_link(problem: Problem, descent: Descent, first: int, second: int) -> None:
+    """Join two ends for a kick, and queue their clusters for the repair."""
+    join(descent.ring, first, second)
+    _enqueue(descent, cluster_at(problem, descent.ring.tour[first >> 1]))
+    _enqueue(descent, cluster_at(problem, descent.ring.tour[second >> 1]))
+
+
+@inline
+def apply_forced(problem: Problem, descent: Descent, cuts: int) -> None:
+    start, length = apply(problem, descent.ring, cuts)
     _note_span(descent, start, length)
     _settle(descent, 0)
-    return gain
+
+
+@inline
+def keep_or_undo(problem: Problem, descent: Descent, keeps: bool) -> None:
+    """End a kick."""
+    spans, count = descent.spans, descent.counters[_SPANS]
+    if keeps:
+        _copy_spans(spans, 0, count, descent.ring.tour, descent.saved)
+    else:
+        _restore(problem, descent.ring, spans, 0, count, descent.saved)
+        _copy_spans(spans, 0, count, descent.saved, descent.settled)
+    descent.counters[_SPANS] = 0
 
 
 @kernel
-def improve(problem: Problem, descent: Descent, random: Random, tour: Ints, kicks: int, temperature: float) -> int:
-    """With no kicks, take `tour` to a local optimum; otherwise kick and repair it that often. Returns the gain.
-
-    A repaired kick is kept if it costs less than a random threshold whose mean falls from `temperature` to 0.
-    """
-    ring, counters, m, gain = descent.ring, descent.counters, len(tour), 0
-    load(problem, ring, tour)
-    copy_tour(tour, descent.settled)
-    copy_tour(tour, descent.saved)
-    if kicks == 0:
-        shuffle(random, tour, m)
-        for vertex in tour:
-            _enqueue(descent, cluster_at(problem, vertex))
-    for kick in range(max(kicks, 1)):
-        counters[_SPANS] = 0
-        change = _kick(problem, descent, random) if kicks else 0
-        change += _descend(problem, descent)
-        if kicks == 0 or -change <= 2 * temperature * (1 - kick / kicks) * uniform(random):
-            gain += change
-            _copy_spans(descent.spans, 0, counters[_SPANS], ring.tour, descent.saved)
-        else:
-            _restore(problem, ring, descent.spans, 0, counters[_SPANS], descent.saved)
-            _copy_spans(descent.spans, 0, counters[_SPANS], descent.saved, descent.settled)
-        if halted(problem):
-            break
-    copy_tour(ring.tour, tour)
+def descend(problem: Problem, descent: Descent, random: Random, tour: Ints) -> int:
+    """Take `tour` to a local optimum. Returns the gain."""
+    begin(problem, descent, tour)
+    shuffle(random, tour, len(tour))
+    for vertex in tour:
+        _enqueue(descent, cluster_at(problem, vertex))
+    gain = empty_queue(problem, descent)
+    copy_tour(descent.ring.tour, tour)
     return gain

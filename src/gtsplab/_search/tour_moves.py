@@ -34,6 +34,12 @@ def new_moves(problem: Problem) -> Moves:
     return Moves(gaps, into, nearest, ints(m), ints(m + 1), longs(m), ints(m), longs(problem.n))
 
 
+@inline
+def _gap(moves: Moves, cluster: int, other: int) -> int:
+    """In the cheaper direction, which is the order of `nearest`."""
+    return min(stored(moves.gaps, cluster, other), stored(moves.gaps_into, cluster, other))
+
+
 @helper
 def _describe(problem: Problem, moves: Moves, tour: Ints, first: int, count: int) -> None:
     """Refresh `position`, `clusters` and `edges` for a stretch of the tour."""
@@ -114,7 +120,7 @@ def inserts(problem: Problem, moves: Moves, tour: Ints, margin: int, once: bool)
             if added < saving:
                 place, chosen, saving = j, vertex, added
         for other in moves.nearest[cluster]:
-            if 2 * min(stored(moves.gaps, cluster, other), stored(moves.gaps_into, cluster, other)) >= saving + limit:
+            if 2 * _gap(moves, cluster, other) >= saving + limit:
                 break
             for side in range(2):
                 j = wrapped(moves.position[other] - side, m)
@@ -170,7 +176,7 @@ def two_opt(problem: Problem, moves: Moves, tour: Ints, once: bool) -> bool:
         for side in range(2):
             cluster = moves.clusters[i + side]
             for other in moves.nearest[cluster]:
-                if min(stored(moves.gaps, cluster, other), stored(moves.gaps_into, cluster, other)) >= moves.edges[i]:
+                if _gap(moves, cluster, other) >= moves.edges[i]:
                     break
                 j = wrapped(moves.position[other] - side, m)
                 if _try_two_opt(problem, moves, tour, j if side else i, i if side else j):

@@ -11,7 +11,8 @@ import numpy as np
 from gtsplab._core.jit import Ints
 from gtsplab._search.cluster_optimisation import optimise_clusters, optimise_from
 from gtsplab._search.construction import nearest_neighbour_tour
-from gtsplab._search.lin_kernighan import improve, new_descent
+from gtsplab._search.kicks import kick_and_repair
+from gtsplab._search.lin_kernighan import descend, new_descent
 from gtsplab._search.neighbours import Candidates, nearest_vertices
 from gtsplab._search.problem import Problem, tour_cost, typical_edge
 from gtsplab._search.random import Random
@@ -64,7 +65,7 @@ class Walk(ABC):
     def _settle(self, descends: bool) -> None:
         problem, self._stages = self._problem, self._stages + 1
         if descends:
-            improve(problem, self._descent, self._random, self.tour, 0, 0.0)
+            descend(problem, self._descent, self._random, self.tour)
         length = optimise_from(problem, self._descent.to_go, self.tour, self._stages * 7919 % problem.m)
         if length < self.best_cost:
             self.best, self.best_cost = self.tour.copy(), length
@@ -81,7 +82,7 @@ class KickAndRepair(Walk):
 
     def advance(self, heat: float) -> int:
         temperature = heat * typical_edge(self._problem, self.tour)
-        improve(self._problem, self._descent, self._random, self.tour, _KICKS_PER_STAGE, temperature)
+        kick_and_repair(self._problem, self._descent, self._random, self.tour, _KICKS_PER_STAGE, temperature)
         self._settle(descends=False)
         return _KICKS_PER_STAGE
 

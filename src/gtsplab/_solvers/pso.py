@@ -4,7 +4,7 @@ from pydantic import Field
 
 from gtsplab._core.jit import Flags, Ints, flags, helper, ints, kernel
 from gtsplab._core.settings import Settings
-from gtsplab._search.generations import LOCAL_OPTIMUM, improved, random_tours
+from gtsplab._search.generations import LOCAL_OPTIMUM, TWO_OPTIMAL, improved, random_tours
 from gtsplab._search.operators import ordered_crossover
 from gtsplab._search.problem import Problem, copy_tour, rivals, with_matrix
 from gtsplab._search.random import Random, below, uniform
@@ -28,15 +28,31 @@ def solve(problem: Problem, parameters: Parameters, run: Run) -> None:
         return
     moves, random, inertia = new_moves(problem), run.random(), parameters.inertia
     swarm = random_tours(problem, run, parameters.particles)
-    best_costs = improved(problem, moves, run, swarm, LOCAL_OPTIMUM)
+    best_costs = improved(problem, moves, run, swarm, TWO_OPTIMAL)
     bests, taken, spare = swarm.copy(), flags(problem.m), ints(problem.m)
     while run.iterations < parameters.generations and run.next_iteration():
         chances = inertia, parameters.cognition, parameters.society
         _fly(problem, random, swarm, bests, int(best_costs.argmin()), chances, taken, spare)
-        costs = improved(problem, moves, run, swarm, LOCAL_OPTIMUM)
+        costs = improved(problem, moves, run, swarm, TWO_OPTIMAL)
         better = costs < best_costs
         bests[better], best_costs[better] = swarm[better], costs[better]
+        # Only the swarm's best gets the descent through both neighbourhoods.
+        leader = int(best_costs.argmin())
+        shaken = bests[[leader]]
+        _mutate(problem, random, shaken[0])
+        (cost,) = improved(problem, moves, run, shaken, LOCAL_OPTIMUM)
+        if cost <= best_costs[leader]:
+            bests[leader], best_costs[leader] = shaken[0], cost
         inertia = max(parameters.least_inertia, inertia * parameters.inertia_decay)
+
+
+@kernel
+def _mutate(problem: Problem, random: Random, tour: Ints) -> None:
+    """Move a cluster to a random place and vertex."""
+    m = len(tour)
+    source = below(random, m)
+    options, after = rivals(problem, tour[source]), (source + 1 + below(random, m - 1)) % m
+    relocate(tour, source, after, options.start + below(random, len(options)))
 
 
 @helper
@@ -58,14 +74,10 @@ def _fly(
     spare: Ints,
 ) -> None:
     """A particle's velocity is a mutation, and its pulls are crossovers; each happens by chance."""
-    m = swarm.shape[1]
     for index in range(len(swarm)):
         particle = swarm[index]
         if uniform(random) < chances[0]:
-            source = below(random, m)
-            options = rivals(problem, particle[source])
-            after = (source + 1 + below(random, m - 1)) % m
-            relocate(particle, source, after, options.start + below(random, len(options)))
+            _mutate(problem, random, particle)
         if uniform(random) < chances[1]:
             _cross_with(problem, random, particle, bests[index], taken, spare)
         if uniform(random) < chances[2]:

@@ -9,7 +9,7 @@ from gtsplab._core.jit import Ints, ints
 from gtsplab._core.limits import require_memory
 from gtsplab._search.cluster_optimisation import optimise_from
 from gtsplab._search.construction import nearest_neighbour_tour
-from gtsplab._search.lin_kernighan import improve, new_descent
+from gtsplab._search.lin_kernighan import descend, new_descent
 from gtsplab._search.neighbours import candidate_arcs, nearest_clusters
 from gtsplab._search.problem import Problem, tour_cost, typical_edge
 from gtsplab._search.run import Run
@@ -59,7 +59,7 @@ class Evolution:
             tours: list[Ints] = []
             for _ in range(member, size, self._team.size):
                 tours.append(nearest_neighbour_tour(problem, self._near, self._randoms[member], _NOISE))
-                improve(problem, self._descents[member], self._randoms[member], tours[-1], 0, 0.0)
+                descend(problem, self._descents[member], self._randoms[member], tours[-1])
                 if member == 0 and len(tours) == 1:
                     self._offer(tours[0])
                 if run.stopped or (run.elapsed() > enough and len(tours) * self._team.size >= _FEWEST):

@@ -5,7 +5,8 @@ import numpy as np
 from gtsplab._core.jit import Ints, longs
 from gtsplab._search.cluster_optimisation import optimise_from
 from gtsplab._search.construction import nearest_neighbour_tour
-from gtsplab._search.lin_kernighan import improve, new_descent
+from gtsplab._search.kicks import kick_and_repair
+from gtsplab._search.lin_kernighan import descend, new_descent
 from gtsplab._search.merging import merged, new_merger
 from gtsplab._search.neighbours import candidate_arcs, nearest_clusters
 from gtsplab._search.problem import Problem, tour_cost, typical_edge
@@ -33,7 +34,7 @@ class Engine:
         self._near = nearest_clusters(problem, 8)[0]
         tour = nearest_neighbour_tour(problem, self._near, self._random)
         quick = new_descent(problem, candidate_arcs(problem, self._near, 12), (4, 2), 1)
-        improve(problem, quick, self._random, tour, 0, 0.0)
+        descend(problem, quick, self._random, tour)
         self._first_tour = tour
         reserve = run.remaining() * (1 - _ASCENT_SHARE)
         candidates, self.bound = alpha_candidates(
@@ -49,14 +50,14 @@ class Engine:
 
     def local_optimum(self, start: Ints) -> Ints:
         tour = start.copy()
-        improve(self._problem, self._descent, self._random, tour, 0, 0.0)
+        descend(self._problem, self._descent, self._random, tour)
         return tour
 
     def trial(self, best: Ints) -> Ints:
         """Kick and repair a copy of `best`, then merge the two."""
         problem, tour = self._problem, best.copy()
         kicks = max(4, int(_KICKS_PER_CLUSTER * problem.m))
-        improve(problem, self._descent, self._random, tour, kicks, _TEMPERATURE * typical_edge(problem, best))
+        kick_and_repair(problem, self._descent, self._random, tour, kicks, _TEMPERATURE * typical_edge(problem, best))
         optimise_from(problem, self._to_go, tour, int(self._run.generator.integers(problem.m)))
         return merged(problem, self._merger, tour, best)
 
