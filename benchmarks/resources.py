@@ -87,11 +87,8 @@ def largest(solver, limit, most_error):
 
 def time_limits(_):
     rows = []
-    for name, limit in (("217vm1084", 0.3), ("2702usa13509", 1), (LARGEST, 0.5), (LARGEST, 2)):
-        instance, solvers = (
-            loader()(name),
-            ("auto", "eax", "lns", "glkh", *(("gk", "exact") if name == "217vm1084" else ())),
-        )
+    for name, limit in (("217vm1084", 0.3), ("2702usa13509", 1), (LARGEST, 0.5), (LARGEST, 2), ("WB3061", 0.5)):
+        instance, solvers = loader()(name), ("auto", "eax", "lns", "glkh") + ("gk", "exact") * (name == "217vm1084")
         late = max(gtsplab.solve(instance, solver, time_limit=limit).seconds - limit for solver in solvers)
         rows.append(
             (

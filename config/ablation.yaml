@@ -7,8 +7,7 @@ tables: {helsgaun_table1: null, helsgaun_table2: null, memetic_table3: null, red
 
 comparisons:
   ablation:
-    seeds: 5
-    instances: [45ts225, 53gil262, 56a280, 60pr299, 64lin318, 80rd400, 84fl417, 88pr439, 89pcb442, 99d493]
+    instances: [80rd400, 84fl417, 88pr439, 89pcb442, 99d493, 107ali535, 107att532, 115u574, 115rat575, 132d657]
 
 variants:
   glkh: null

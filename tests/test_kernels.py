@@ -10,6 +10,7 @@ from gtsplab import Instance
 from gtsplab._core.clock import Clock
 from gtsplab._core.jit import flags, ints, longs
 from gtsplab._model.costs import METRICS, metric_dimensions
+from gtsplab._search.anchoring import anchored
 from gtsplab._search.cluster_optimisation import optimise_clusters
 from gtsplab._search.construction import random_tour
 from gtsplab._search.kicks import kick_and_repair
@@ -78,6 +79,22 @@ def test_lin_kernighan_and_merging_account_for_every_change(kind, m):
     for first, second in itertools.combinations(tours, 2):
         both = merged(problem, new_merger(m), first, second)
         assert cost_of(problem, both) <= min(cost_of(problem, first), cost_of(problem, second))
+
+
+@pytest.mark.parametrize("closes_an_edge", [False, True])
+def test_an_anchor_keeps_a_paths_cost_in_both_directions(closes_an_edge):
+    strokes, rng = matrix_of(random_instance(0, 9, "strokes")), np.random.default_rng(0)
+    strokes[1, 4] = np.inf if closes_an_edge else strokes[1, 4]
+    matrix = strokes[1:, 1:]  # The first stroke is the start, and keeps one direction.
+    whole = prepare(Instance.from_matrix(matrix, np.arange(1, 18) // 2), Ends(0, None)).problem
+    anchor = anchored(whole, np.array([whole.depot, 0], np.int32))
+    assert with_mirror(anchor.problem).reversible or closes_an_edge
+    for _ in range(200):
+        tour = random_tour(anchor.problem, rng)
+        depot, *path = anchor.expanded(tour).tolist()
+        found = cost_of(anchor.problem, tour)
+        assert (depot, path[0]) == (whole.depot, 0)
+        assert (found if found < whole.forbidden else np.inf) == length(matrix, path, closed=False)
 
 
 def test_merging_takes_the_better_half_of_each():

@@ -60,6 +60,19 @@ def test_open_paths(solver, kind, ends):
         assert end in (None, result.tour[-1])
 
 
+@pytest.mark.parametrize("ends", ["open", "open s", "open e", "open s e", "s", "e"])
+def test_two_way_strokes_with_fixed_ends(solver, ends):
+    instance, words = random_instance(5, 7, "strokes"), ends.split()
+    route = {"closed": "open" not in words, "start": 3 if "s" in words else None, "end": 8 if "e" in words else None}
+    optimum = brute_force(instance, **route)
+    result = gtsplab.solve(instance, solver, target=optimum, **route)
+    assert_valid(result)
+    assert result.cost == optimum
+    assert route["start"] in (None, result.tour[0])
+    assert route["end"] in (None, result.tour[-1])
+    assert gtsplab.solve(instance, solver, initial_tour=result.tour, iteration_limit=1, **route).cost == optimum
+
+
 def test_a_closed_tour_begins_at_its_fixed_start(solver):
     instance = random_instance(4, 6, "asymmetric")
     start = max(instance.clusters, key=len)[-1]

@@ -7,6 +7,7 @@ from helpers import ROOT
 from gtsplab._experiments.plan import Plan
 from gtsplab._experiments.records import new_record
 from gtsplab._reporting import comparison
+from gtsplab._reporting.latex import latex_lines
 from gtsplab._reporting.layouts import quality_sheet
 from gtsplab._reporting.measurements import Measurements, index_records
 from gtsplab._reporting.profiles import times_to_target
@@ -62,3 +63,11 @@ def test_the_scoreboard_follows_the_measurements(excess, verdict):
     data = measured("memetic_table3", lambda *_: excess, gk={"solver": "gk"})
     verdicts = scoreboard_sheet({"memetic_table3": data}).body.set_index("claim")["verdict"]
     assert (verdicts["GK: error (%)"], verdicts["GLKH on arc routing: error (%)"]) == (verdict, "not run")
+
+
+def test_a_wide_table_is_split_for_latex_and_loses_no_cell():
+    variants = {name: {"solver": "gk"} for name in "abcde"}
+    sheet = quality_sheet(measured("helsgaun_table2", lambda variant, _: ord(variant), **variants))
+    parts = [line.removesuffix(r" \\").split(" & ")[1:] for line in latex_lines(sheet) if line.startswith("{}40d198")]
+    assert len(parts) > 1
+    assert [cell for part in parts for cell in part] == sheet.cells(sheet.body)[0][1:]

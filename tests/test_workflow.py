@@ -193,9 +193,17 @@ def test_the_page_in_a_browser(project, tmp_path):
     assert (all(seen["images"]), seen["lost"], seen["fetched"], seen["first"]) == (True, 0, 0, "Scoreboard")
 
 
-def test_a_wheel_solves_and_inits_outside_the_checkout(tmp_path):
+def test_an_install_from_git_solves_and_inits_outside_the_checkout(tmp_path):
+    repository = tmp_path / "repository"
+    for folder in ("src", "config", "workflow", "profiles"):
+        shutil.copytree(ROOT / folder, repository / folder)
+    for file in ("pyproject.toml", "README.md", "LICENSE", "Snakefile", ".gitignore"):
+        shutil.copy(ROOT / file, repository)
+    git = ["git", "-c", "user.name=test", "-c", "user.email=test@example.invalid", "-c", "commit.gpgsign=false"]
+    for arguments in (["init"], ["add", "."], ["commit", "-m", "All"]):
+        subprocess.run([*git, *arguments], cwd=repository, check=True, capture_output=True)
     pip = [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--no-build-isolation"]
-    subprocess.run([*pip, "--target", tmp_path / "site", ROOT], check=True, capture_output=True)
+    subprocess.run([*pip, "--target", tmp_path / "site", f"git+{repository.as_uri()}"], check=True)
     blocked = saved(tmp_path, "", "not a folder")
     environment = os.environ | {
         "PYTHONPATH": str(tmp_path / "site"),
@@ -212,3 +220,10 @@ def test_a_wheel_solves_and_inits_outside_the_checkout(tmp_path):
 def test_records_of_another_version_are_refused(tmp_path):
     with pytest.raises(ValueError, match="line 1: record version 2 needs a newer gtsplab"):
         read_records(saved(tmp_path, '{"format": "gtsplab-run", "version": 2}'))
+
+
+@pytest.mark.parametrize(("field", "value"), [("finished", None), ("cost", "12"), ("seed", [1])])
+def test_a_damaged_record_is_refused_by_line_and_field(tmp_path, field, value):
+    good = next(record for record in read_records(ROOT / "reports/records.jsonl.gz") if "cost" in record)
+    with pytest.raises(ValueError, match=f"line 2: the record's field '{field}'"):
+        read_records(saved(tmp_path, f"{json.dumps(good)}\n{json.dumps(good | {field: value})}"))

@@ -9,6 +9,7 @@ from gtsplab._api.request import Request
 from gtsplab._core.jit import Ints, longs
 from gtsplab._model.costs import Indices
 from gtsplab._reduction.methods import reduce_prepared, without_removed
+from gtsplab._search.anchoring import Anchored, anchored
 from gtsplab._search.cluster_optimisation import optimise_clusters
 from gtsplab._search.construction import plain_tour
 from gtsplab._search.enumeration import solve_by_enumeration
@@ -32,17 +33,17 @@ class Search:
         if request.instance._tasks is not None and request.instance.m == 1:  # One street, served either way.
             self._incumbent.consider(self._usable[-1:])
         self._prepared = self._prepare()
-        problem = self._prepared.problem
-        run.begin(problem, lambda tour: self._incumbent.consider(self._usable[self._prepared.to_instance(tour)]))
+        self._anchored = self._anchor()
+        problem = (self._anchored or self._prepared).problem
+        run.begin(problem, self._report)
         if request.limits.target is not None and abs(request.limits.target * problem.scale) < 2**62:
             run.target = math.floor(request.limits.target * problem.scale)
         run.tasks = None if request.reduction else request.instance._tasks
         run.related = [self._to_problem(tour) for tour in request.related]
         run.initial = None if request.initial is None else self._to_problem(request.initial)
         # Something to show if the run is stopped at once. It is no hint to the solver.
-        fallback = plain_tour(problem)
         if problem.m > 1 and not run.stopped:
-            self._incumbent.consider(self._usable[self._prepared.to_instance(fallback)])
+            self._report(plain_tour(problem))
         if run.initial is not None:
             run.offer(run.initial)
         if run.remaining() <= 0 and problem.m > 3:
@@ -60,6 +61,8 @@ class Search:
     def _any_tour(self) -> Indices:
         instance, route = self._request.instance, self._request.route
         tour = self._usable[np.unique(instance._cluster_of[self._usable], return_index=True)[1]]
+        if instance._tasks is not None:
+            return instance._tasks.in_depth_first_order(tour)
         return tour[np.argsort((tour == route.end).astype(int) - (tour == route.start), kind="stable")]
 
     def _prepare(self) -> Prepared:
@@ -76,6 +79,16 @@ class Search:
             self._run.statistics["reduction_seconds"] = self._run.elapsed()
         return prepared
 
+    def _anchor(self) -> Anchored | None:
+        route, kept = self._request.route, self._usable[self._prepared.original]
+        last, first = (np.flatnonzero(kept == end) for end in (route.end, route.start))
+        chain = np.concatenate([last, [self._prepared.problem.depot] * (not route.closed), first]).astype(np.int32)
+        return anchored(self._prepared.problem, chain) if len(chain) and not self._request.reduction else None
+
+    def _report(self, tour: Ints) -> None:
+        whole = self._anchored.expanded(tour) if self._anchored else tour
+        self._incumbent.consider(self._usable[self._prepared.to_instance(whole)])
+
     def _to_problem(self, tour: Indices) -> Ints:
         """A vertex that was removed is replaced by another of its cluster."""
         problem, cluster_of = self._prepared.problem, self._request.instance._cluster_of
@@ -84,7 +97,8 @@ class Search:
         stand_in[cluster_of[kept]] = np.arange(len(kept))
         internal = stand_in[cluster_of]
         internal[kept] = np.arange(len(kept))
-        return np.append(internal[tour], [problem.depot] * (problem.depot >= 0)).astype(np.int32)
+        whole = np.append(internal[tour], [problem.depot] * (problem.depot >= 0)).astype(np.int32)
+        return self._anchored.contracted(whole) if self._anchored else whole
 
     def lower_bound(self, cost: float) -> int | float | None:
         if self._run.lower_bound is None:

@@ -2,7 +2,14 @@
 
 import re
 
-_LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "<": "$<$", ">": "$>$"}
+_LATEX = {
+    "|": "$|$",
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": "$<$",
+    ">": "$>$",
+}
 
 
 def one_line(text: object) -> str:
@@ -27,7 +34,7 @@ def markdown(text: object) -> str:
 
 
 def latex(text: object) -> str:
-    return re.sub(r"[\\~^<>&%$#_{}]", lambda found: _LATEX.get(found[0], "\\" + found[0]), one_line(text))
+    return re.sub(r"[\\~^<>|&%$#_{}]", lambda found: _LATEX.get(found[0], "\\" + found[0]), one_line(text))
 
 
 def plot_text(text: object) -> str:

@@ -153,6 +153,7 @@ PAPER_TABLES = {
         "each reduction timed ten times",
         errata=(
             "64linhp318 is 64lin318: the paper ignores its fixed edge.",
+            "Where the printed Rv is higher, it is what a test gives that overlooks the last cluster, which is unsafe.",
             "Measured edge shares are of the edges between clusters. docs/solvers.md explains why the counts differ.",
         ),
         reductions=METHODS,

@@ -7,16 +7,26 @@ from contextlib import suppress
 from datetime import UTC, datetime
 from functools import cache
 from importlib.metadata import version
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
 from gtsplab._core.errors import file_error
 from gtsplab._core.files import FilePath, write_lines
-from gtsplab._experiments.tasks import Method, Series, settings_key
+from gtsplab._experiments.tasks import REDUCE, Method, Series, settings_key
 from gtsplab._formats.text import read_text
 
 FORMAT_VERSION = 1
 Record = dict[str, Any]
+_REQUIRED = {
+    "key": str,
+    "variant": str,
+    "seed": int,
+    "status": str,
+    "software": dict,
+    "cpu_model": str,
+    "finished": str,
+}
 
 
 @cache
@@ -70,8 +80,19 @@ def read_records(path: FilePath) -> list[Record]:
             raise file_error(path, number, "not a gtsplab run record")
         if record.get("version") != FORMAT_VERSION:
             raise file_error(path, number, f"record version {record.get('version')!r} needs a newer gtsplab")
+        for field, kind in (_REQUIRED | _required_outcome(record)).items():
+            if not isinstance(record.get(field), kind):
+                raise file_error(path, number, f"the record's field {field!r} is missing or of the wrong type")
         records.append(record)
     return records
+
+
+def _required_outcome(record: Record) -> dict[str, Any]:
+    if record.get("status") != "ok":
+        return {"error": str}
+    if record.get("solver") == REDUCE:
+        return dict.fromkeys(("cpu_seconds", "vertices_removed", "edges_removed", "edges_considered"), Real)
+    return {"cpu_seconds": Real, "cost": Real, "tour": list}
 
 
 def gather_records(paths: Iterable[Path]) -> list[Record]:

@@ -11,7 +11,7 @@ import psutil
 
 from gtsplab._api.precompile import warm_up
 from gtsplab._api.reducing import reduce
-from gtsplab._api.request import Limits, Request
+from gtsplab._api.request import Limits, checked_request
 from gtsplab._api.solving import execute
 from gtsplab._core.clock import Clock
 from gtsplab._core.errors import GtspError, InputError
@@ -103,8 +103,8 @@ def _measure(method: Method, series: Series, seed: int, instance: Instance) -> R
         return {**counts, "cpu_seconds": round(done.cpu_seconds, 5), "wall_seconds": round(done.seconds, 5)}
     if method.solver not in SOLVERS:
         return run_external(method.solver, method.parameters, instance, seed, series.time_limit)
-    solver, limits = SOLVERS[method.solver], Limits(seed=seed, threads=method.threads, **series.stop)
-    request = Request(instance, solver, solver.parameters(method.parameters), limits, method.reduction)
+    limits = Limits(seed=seed, threads=method.threads, **series.stop)
+    request = checked_request(instance, method.solver, method.parameters, limits, method.reduction)
     result = execute(request, Clock(counts_cpu=True))
     if result.stop_reason == "interrupted":
         raise KeyboardInterrupt
@@ -127,9 +127,8 @@ def _thinned(trace: list[tuple[float, float]]) -> list[list[float]]:
     while True:
         kept = [trace[-1]]
         for point in trace[-2:0:-1]:
-            if point[0] * ratio <= kept[-1][0]:
+            if max(point[0], 1e-4) * ratio <= max(kept[-1][0], 1e-4):
                 kept.append(point)
         if len(kept) < _TRACE_POINTS:
             return [[round(seconds, 4), cost] for seconds, cost in trace[: len(trace) > 1] + kept[::-1]]
-        ratio = ratio * 1.05
-        trace = [(max(seconds, 1e-4), cost) for seconds, cost in trace]
+        ratio *= 1.05

@@ -11,7 +11,7 @@ import numpy as np
 
 from gtsplab._core.errors import InputError
 from gtsplab._core.limits import require_memory
-from gtsplab._model.costs import LookupCosts, MatrixCosts
+from gtsplab._model.costs import Array, Indices, LookupCosts, MatrixCosts
 from gtsplab._model.network import LinkError, Network
 from gtsplab._model.validation import require_size
 
@@ -60,16 +60,27 @@ class Tasks:
         starts, ends = np.searchsorted(places, self.starts), np.searchsorted(places, self.ends)
         return LookupCosts(MatrixCosts(travel), starts, ends, self.service)
 
-    def walk(self, tour: Sequence[int], longest_step: float) -> tuple[list[int], list[int]]:
-        """The places and the links of a tour's closed walk. No shortest path of it is above `longest_step`."""
+    def in_depth_first_order(self, tasks: Indices) -> Indices:
+        """A tour with short gaps. It comes at once, and its walk is quick to build when the time is already up."""
+        from scipy.sparse.csgraph import depth_first_order
+
+        order = depth_first_order(self._graph, self.starts[0], return_predecessors=False)
+        rank = np.zeros(len(self.network.labels), np.int64)
+        rank[order] = np.arange(len(order))
+        return tasks[np.argsort(rank[self.starts[tasks]], kind="stable")]
+
+    def walk(self, tour: Sequence[int], steps: Array) -> tuple[list[int], list[int]]:
+        """The places and the links of a tour's closed walk. `steps` are the costs of the tour's edges."""
         from scipy.sparse.csgraph import dijkstra
 
         gaps = list(zip(self.ends[tour].tolist(), self.starts[np.roll(tour, -1)].tolist(), strict=True))
-        wanted, paths = sorted({gap for gap in gaps if gap[0] != gap[1]}), {}
+        lengths = dict(zip(gaps, steps.tolist(), strict=True))
+        # In order of length, so that most blocks can stop their searches early.
+        wanted, paths = sorted((gap for gap in lengths if gap[0] != gap[1]), key=lengths.__getitem__), {}
         for first in range(0, len(wanted), _BLOCK):
             block = wanted[first : first + _BLOCK]
-            sources = [source for source, _ in block]
-            trees = dijkstra(self._graph, indices=sources, return_predecessors=True, limit=1.001 * longest_step)[1]
+            sources, limit = [source for source, _ in block], 1.001 * lengths[block[-1]]
+            trees = dijkstra(self._graph, indices=sources, return_predecessors=True, limit=limit)[1]
             for (source, target), before in zip(block, trees, strict=True):
                 path = [target]
                 while path[-1] != source:

@@ -233,7 +233,7 @@ def checked_walk(instance: Instance, tour: Sequence[int]) -> tuple[list[Hashable
     if instance._tasks is None:
         return None, None
     network, steps = instance._tasks.network, edge_costs(instance, np.array(tour))
-    places, links = instance._tasks.walk(tour, steps.max())
+    places, links = instance._tasks.walk(tour, steps)
     walked, toured = math.fsum(walk_cost(network, places, links)), math.fsum(steps.tolist())
     if not math.isclose(walked, toured, rel_tol=1e-12):
         raise GtspError(f"the walk costs {walked} but its tour {toured}; please report this fault")

@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -44,5 +45,6 @@ def picture_format(path: FilePath) -> str:
 
 def save_figure(figure: Figure, path: FilePath) -> None:
     extension = picture_format(path)
-    with replacing(path) as temporary:
+    # Many publishers refuse the default, Type 3 fonts.
+    with replacing(path) as temporary, rc_context({"pdf.fonttype": 42}):
         figure.savefig(temporary, format=extension, dpi=130, metadata=_METADATA[extension])

@@ -69,7 +69,7 @@ def _draw_walk(ax: Axes, instance: Instance, tasks: Tasks, tour: Sequence[int] |
     ax.scatter(points[network.required_places, 0], points[network.required_places, 1], s=25, color=COLOURS[0])
     if tour is not None:
         title += f": cost {checked_cost(instance, tour):.10g}"
-        places, links = tasks.walk(tour, edge_costs(instance, np.array(tour)).max())
+        places, links = tasks.walk(tour, edge_costs(instance, np.array(tour)))
         extra = np.bincount(links, minlength=len(segments)) > network.required
         style: dict[str, Any] = {
             "colors": COLOURS[1],

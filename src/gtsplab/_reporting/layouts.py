@@ -15,6 +15,7 @@ _QUALITY = {
     "mean_cost": ("Value", 1),
     "error_pct": ("Error (%)", 2),
     "optimal_pct": ("Opt. (%)", 0),
+    "gap_pct": ("Proof gap (%)", 2),
     "time_s": ("Time (s)", 2),
     "generations": ("# gen.", 1),
     "failed": ("Failed", 0),
@@ -75,6 +76,7 @@ def quality_sheet(data: Measurements) -> Sheet:
         summary = data.summary(column.method.variant)
         keys = wanted | ({"failed"} if summary["failed"].any() else set())
         keys -= {"generations"} if column.method.solver not in ("gk", "gkk") else set()
+        keys |= {"gap_pct"} if column.method.solver == "exact" else set()
         labels = {key: label for key, label in _QUALITY.items() if key in keys}
         builder.add(f"measured_{column.method.variant}_", f"measured, {variant_label(column)}", summary, labels)
     row_sets = [data.common([column.method.variant]) for column in data.columns]

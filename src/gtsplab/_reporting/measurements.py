@@ -53,6 +53,7 @@ class Measurements:
         runs["reference"] = runs["row"].map(known).astype(float).fillna(runs.groupby("row")["cost"].transform("min"))
         excess = runs["cost"] - runs["reference"]
         runs["error_pct"] = (100 * excess / runs["reference"].abs()).mask(excess == 0, 0.0).replace(np.inf, np.nan)
+        runs["gap_pct"] = (100 * (runs["cost"] - runs["lower_bound"]) / runs["cost"].abs()).replace(np.inf, np.nan)
         runs["hit"] = 100.0 * (excess <= _TOLERANCE * runs["reference"].abs())
         return runs
 
@@ -77,6 +78,7 @@ class Measurements:
             mean_cost=("cost", "mean"),
             error_pct=("error_pct", "mean"),
             optimal_pct=("hit", "mean"),
+            gap_pct=("gap_pct", "mean"),
             time_s=("cpu_seconds", "mean"),
             generations=("iterations", "mean"),
             runs=("cost", "count"),

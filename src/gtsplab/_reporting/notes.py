@@ -26,9 +26,12 @@ def table_notes(data: Measurements, coverage: str | None = None) -> list[str]:
     for column in data.columns:
         if column.method.solver == "exact" and not column.method.reduction:
             runs = data.runs[data.runs["variant"] == column.method.variant]
-            unproved = runs.loc[runs["stop_reason"] != "optimal", "row"].unique()
-            exceptions = f", except {', '.join(unproved)}" * bool(len(unproved))
-            notes.append(f"{column.method.variant} proved its tour optimal on every instance that it ran{exceptions}.")
+            unproved, count = runs.loc[runs["stop_reason"] != "optimal", "row"].unique(), runs["row"].nunique()
+            rest = f"; not on {', '.join(unproved)}, where the proof gap is from its lower bound to its tour"
+            notes.append(
+                f"{column.method.variant} proved its tour optimal on {count - len(unproved)} of {count} instances"
+                f"{rest * bool(len(unproved))}."
+            )
     below = data.good[data.good["error_pct"] < 0]
     if len(below):
         notes.append(

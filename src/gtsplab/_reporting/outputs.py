@@ -18,6 +18,7 @@ from gtsplab._reporting.comparison import compared, failures_sheet, summary_shee
 from gtsplab._reporting.complexity import complexity_picture, complexity_sheet, fits
 from gtsplab._reporting.figures import Picture, reduction_picture, size_picture, tour_pictures
 from gtsplab._reporting.gutin_layouts import benefit_sheet, estimate_sheet, rivals_sheet, stability_sheet
+from gtsplab._reporting.latex import latex_lines
 from gtsplab._reporting.layouts import quality_sheet, reduction_sheet
 from gtsplab._reporting.measurements import Measurements, RecordIndex, index_records
 from gtsplab._reporting.profiles import profiles_picture
@@ -48,7 +49,7 @@ def write_outputs(plan: Plan, records: Iterable[Record], folder: Path) -> None:
         for sheet in section.sheets:
             write_text(folder / "tables" / f"{sheet.name}.csv", sheet.csv())
             write_lines(folder / "tables" / f"{sheet.name}.md", sheet.markdown())
-            write_lines(folder / "tables" / f"{sheet.name}.tex", sheet.latex())
+            write_lines(folder / "tables" / f"{sheet.name}.tex", latex_lines(sheet))
         for picture in section.pictures:
             path = folder / "figures" / f"{picture.name}.png"
             save_figure(picture.figure, path)

@@ -160,9 +160,8 @@ def _rows(tables: Mapping[str, Measurements]) -> Iterator[tuple[str, ...]]:
         if data is None or figures is None or np.isnan(figures.measured):
             yield claim.text, claim.table, "", "", claim.rule.text, "not run", ""
             continue
-        own = [
-            column for column in data.columns if data.table.paper and column.method.variant in data.table.paper.variants
-        ]
+        judged = data.table.paper.variants if data.table.paper else ()
+        own = [column for column in data.columns if column.method.variant in judged or not judged]
         shortened = any(shortenings(data, column) for column in own)
         shown = (f"{value:.{claim.digits}f}" for value in figures[:2])
         verdict = "reproduced" if claim.rule.holds(*figures[:2]) else "differs"

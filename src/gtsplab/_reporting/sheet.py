@@ -1,4 +1,4 @@
-"""A finished table, and its forms as CSV, Markdown and LaTeX."""
+"""A finished table, and its forms as CSV and Markdown."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from gtsplab._core.escaping import latex, markdown, spreadsheet_safe
+from gtsplab._core.escaping import markdown, spreadsheet_safe
 
 PUBLISHED = "published"
 
@@ -55,24 +55,6 @@ class Sheet:
         yield f"|{'|'.join(' ---: ' if heading.numeric else ' --- ' for heading in self.headings)}|"
         for row in self.cells(self.body) + self.cells(self.footer):
             yield f"| {' | '.join(map(markdown, row))} |"
-
-    def latex(self) -> Iterator[str]:
-        """Needs the packages booktabs and longtable."""
-        yield rf"\begin{{longtable}}{{{''.join('r' if heading.numeric else 'l' for heading in self.headings)}}}"
-        yield from (rf"\caption{{{latex(self.title)}}} \\", r"\toprule")
-        yield " & ".join(rf"\multicolumn{{{width}}}{{c}}{{{latex(group)}}}" for group, width in self.groups) + r" \\"
-        first = 1
-        for group, width in self.groups:
-            yield from [rf"\cmidrule(lr){{{first}-{first + width - 1}}}"] * bool(group)
-            first += width
-        yield " & ".join(latex(heading.label) for heading in self.headings) + r" \\"
-        yield from (r"\midrule", r"\endhead")
-        for frame in (self.body, self.footer):
-            yield from [r"\midrule"] * (frame is self.footer and not frame.empty)
-            # The braces keep a leading bracket from being read as an option of the line break before it.
-            yield from ("{}" + " & ".join(map(latex, row)) + r" \\" for row in self.cells(frame))
-        yield from (r"\bottomrule", r"\end{longtable}")
-        yield from (rf"\noindent{{\footnotesize {latex(note)}\par}}" for note in self.notes)
 
 
 def _text(value: Any, digits: int | None) -> str:

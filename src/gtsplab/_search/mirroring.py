@@ -27,6 +27,17 @@ def _mirrors(problem: Problem, mirror: Ints, service: Longs, tolerance: int) -> 
     return True
 
 
+def mirrors(problem: Problem, mirror: Ints, service: Longs) -> bool:
+    """`mirror` may cover only the first clusters."""
+    return _mirrors(problem, mirror, service, 0 if problem.scale == 1 else _ROUNDING)
+
+
+def mirror_of(problem: Problem) -> Ints:
+    """Each vertex's partner in a cluster of two. A lone vertex is its own."""
+    bounds = problem.start[problem.cluster_of] + problem.start[problem.cluster_of + 1]
+    return (bounds - 1 - np.arange(problem.n)).astype(np.int32)
+
+
 def _without_service(problem: Problem) -> Problem:
     """Every tour pays each street's cheaper way. Left in, that would hide long streets from the gain criterion."""
     if problem.metric != LOOKUP or len(problem.points) != problem.n or problem.depot >= 0:
@@ -42,13 +53,11 @@ def with_mirror(problem: Problem) -> Problem:
 
     If there is none, two-way tasks still get their `mirror`.
     """
-    sizes = np.diff(problem.start)
-    if problem.reversible or sizes.max() > 2 or (problem.access != MATRIX and problem.depot >= 0):
+    if problem.reversible or np.diff(problem.start).max() > 2 or (problem.access != MATRIX and problem.depot >= 0):
         return problem
-    vertices = np.arange(problem.n)
-    mirror = (2 * problem.start[problem.cluster_of] + sizes[problem.cluster_of] - 1 - vertices).astype(np.int32)
+    mirror = mirror_of(problem)
     problem, service = problem._replace(mirror=mirror), longs(problem.n)
-    if not _mirrors(problem, mirror, service, 0 if problem.scale == 1 else _ROUNDING):
+    if not mirrors(problem, mirror, service):
         return _without_service(problem)
     if problem.access == MATRIX:
         # Made exactly equal, or a search could go round in circles on the rounding.

@@ -20,6 +20,7 @@ class Parameters(Settings):
     least_inertia: float = Field(0.4, ge=0, le=1, description="its floor")
     cognition: float = Field(0.5, ge=0, le=1, description="chance of a crossover with the particle's own best")
     society: float = Field(0.5, ge=0, le=1, description="chance of a crossover with the swarm's best")
+    shakes: int = Field(3, ge=0, le=1000, description="mutations of the swarm's best before its descent")
 
 
 def solve(problem: Problem, parameters: Parameters, run: Run) -> None:
@@ -39,7 +40,8 @@ def solve(problem: Problem, parameters: Parameters, run: Run) -> None:
         # Only the swarm's best gets the descent through both neighbourhoods.
         leader = int(best_costs.argmin())
         shaken = bests[[leader]]
-        _mutate(problem, random, shaken[0])
+        for _ in range(parameters.shakes):
+            _mutate(problem, random, shaken[0])
         (cost,) = improved(problem, moves, run, shaken, LOCAL_OPTIMUM)
         if cost <= best_costs[leader]:
             bests[leader], best_costs[leader] = shaken[0], cost
