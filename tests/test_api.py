@@ -120,3 +120,25 @@ def test_the_readmes_python():
 def test_every_parameter_is_documented(solver):
     page = (ROOT / "docs/solvers.md").read_text()
     assert [name for name in (solver, *SOLVERS[solver].load().Parameters.model_fields) if f"`{name}`" not in page] == []
+
+
+def test_a_frame_of_costs_is_matched_by_name():
+    frame = pd.DataFrame([[7, 0, 1], [2, 3, 0], [0, 4, 5]], index=[10, 20, 30], columns=["30", "10", "20"])
+    instance = Instance.from_matrix(frame, pd.Series(["x", "x", "y"], index=[30, 20, 10]))
+    assert (instance.cost(0, 2), instance.cost(2, 1), instance.clusters) == (7, 5, ((0,), (1, 2)))
+
+
+@pytest.mark.parametrize(
+    ("call", "cause"),
+    [
+        (lambda: Instance.from_matrix(np.ma.masked_equal([[0, 1], [2, 0]], 2)), "vertex 1 to vertex 0 is NaN"),
+        (lambda: Instance.from_coordinates(np.array([[1j, 0], [0, 1]])), "complex"),
+        (lambda: Instance.from_matrix(pd.DataFrame(np.ones((2, 2)), ["a", "b"], ["a", "c"])), "row 'b'"),
+        (lambda: Instance.from_coordinates(np.eye(2), pd.to_datetime(["2020-01-01", None])), "in no cluster"),
+        (lambda: gtsplab.solve(Instance.from_matrix(np.eye(2)), closed="no"), "True or False"),
+        (lambda: gtsplab.solve(Instance.from_matrix(np.eye(2)), callback=1), "callback"),
+    ],
+)
+def test_input_that_could_be_misread_is_refused(call, cause):
+    with pytest.raises(InputError, match=cause):
+        call()

@@ -27,9 +27,9 @@ def as_instance(source: Source) -> Instance:
     return read(source)
 
 
-def write(instance: Instance, path: FilePath) -> None:
+def write(instance: Source, path: FilePath) -> None:
     """Write an instance in GTSPLIB format, with its vertices numbered from 1."""
-    write_gtsplib(instance, path)
+    write_gtsplib(as_instance(instance), path)
 
 
 def cluster(instance: Source, m: int | None = None) -> Instance:

@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import Field
 
 from gtsplab._api.incumbent import Improvement, Route
-from gtsplab._core.errors import InputError
+from gtsplab._core.errors import InputError, shorten
 from gtsplab._core.settings import Settings, parse_settings
 from gtsplab._model.costs import Indices
 from gtsplab._model.instance import Instance, tour_indices
@@ -66,6 +66,8 @@ def checked_request(
 
 
 def _checked_route(instance: Instance, closed: bool, start: int | None, end: int | None) -> Route:
+    if closed not in (True, False):
+        raise InputError(f"closed is True or False, not {shorten(closed)}")
     if instance._tasks is not None and (not closed or start is not None or end is not None):
         raise InputError("an arc routing walk is closed and has no fixed ends; make a depot a required vertex")
     first = None if start is None else vertex_index(start, instance.n, "start")

@@ -11,7 +11,7 @@ from gtsplab._api.result import Result
 from gtsplab._api.search import Search
 from gtsplab._api.supervisor import supervise
 from gtsplab._core.clock import Clock
-from gtsplab._core.errors import InfeasibleError
+from gtsplab._core.errors import InfeasibleError, InputError
 from gtsplab._model.instance import checked_cost, checked_walk
 from gtsplab._search.run import Run
 from gtsplab._solvers.registry import DEFAULT_SOLVER
@@ -55,6 +55,8 @@ def solve(
     found uses a forbidden edge.
     """
     clock = Clock()
+    if callback is not None and not callable(callback):
+        raise InputError("callback must be a function")
     limits = checked_limits(seed, time_limit, iteration_limit, target, threads)
     request = checked_request(
         as_instance(instance), solver, parameters, limits, reduce, (closed, start, end), initial_tour

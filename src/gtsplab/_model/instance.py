@@ -12,7 +12,7 @@ from gtsplab._core.errors import GtspError, InputError, unknown_name
 from gtsplab._model.arc_routing import Tasks
 from gtsplab._model.costs import Array, Costs, Indices, LookupCosts, PointCosts
 from gtsplab._model.network import Network, build_network, walk_cost
-from gtsplab._model.validation import matrix_costs, partition, point_costs, vertex_index, vertex_labels
+from gtsplab._model.validation import aligned_frame, matrix_costs, partition, point_costs, vertex_index, vertex_labels
 
 # Above this size, the points stand for their n x n costs in the fingerprint.
 _HASHED_COSTS_LIMIT = 2000
@@ -59,11 +59,10 @@ class Instance:
     def from_matrix(cls, matrix: Any, clusters: Any = None, *, labels: Any = None, name: str = "") -> "Instance":
         """An instance whose cost from i to j is `matrix[i][j]`; inf forbids the edge and the diagonal is ignored.
 
-        A DataFrame gives its index as the labels, and its columns are matched to the index if they hold the same names.
+        A DataFrame gives its index as the labels, and its columns and a Series of clusters are matched to it by name.
         """
         if hasattr(matrix, "columns"):
-            if matrix.index.is_unique and set(matrix.columns) == set(matrix.index):
-                matrix = matrix[matrix.index]
+            matrix, clusters = aligned_frame(matrix, clusters)
             labels = matrix.index if labels is None else labels
         names = vertex_labels(labels)
         return cls(matrix_costs(matrix, names), clusters, names, name)

@@ -26,6 +26,8 @@ def require_size(n: int) -> None:
 
 
 def _as_table(values: Any, what: str) -> Array:
+    if isinstance(values, np.ndarray) and np.iscomplexobj(values):
+        raise InputError(f"{what} must be real numbers, not complex ones")
     try:
         table = np.array(values, dtype=np.float64, order="C")
     except (TypeError, ValueError, OverflowError) as error:
@@ -33,7 +35,24 @@ def _as_table(values: Any, what: str) -> Array:
     if table.ndim != 2:
         raise InputError(f"{what} must have one row for each vertex, not the shape {table.shape}")
     require_size(len(table))
+    if np.ma.is_masked(values):  # What lies under a mask is no value.
+        table[values.mask] = np.nan
     return table
+
+
+def aligned_frame(frame: Any, clusters: Any) -> tuple[Any, Any]:
+    """A DataFrame of costs, and a Series of clusters, in the order of the frame's rows where their names match."""
+    rows, columns = ([str(name) for name in axis] for axis in (frame.index, frame.columns))
+    numbered = [str(number) for number in range(len(rows))]
+    if len(set(rows)) < len(rows) or len(columns) != len(rows):
+        return frame, clusters
+    if set(rows) == set(columns):
+        frame = frame.set_axis(columns, axis=1)[rows]
+    elif set(rows) & set(columns) and numbered not in (rows, columns):
+        raise InputError(f"the cost matrix has a row {shorten(min(set(rows) - set(columns)))} but no such column")
+    if hasattr(clusters, "reindex") and len(clusters) == len(rows) and set(clusters.index) == set(frame.index):
+        clusters = clusters.reindex(frame.index)
+    return frame, clusters
 
 
 def _name(labels: Sequence[Hashable] | None, vertex: int) -> Hashable:
@@ -116,7 +135,7 @@ def partition(clusters: Any, labels: Sequence[Hashable]) -> tuple[Indices, Seque
         raise InputError(f"there are {n} vertices but {len(items)} cluster labels")
     numbers: dict[Hashable, int] = {}
     for vertex, label in enumerate(items):
-        if label is None or str(label) in ("", "nan", "<NA>"):
+        if label is None or str(label) in ("", "nan", "<NA>", "NaT"):
             raise VertexError(f"vertex {labels[vertex]} is in no cluster: its cluster label is missing", vertex=vertex)
         numbers.setdefault(label, len(numbers))
     return np.array([numbers[label] for label in items]), tuple(numbers)
