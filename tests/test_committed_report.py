@@ -4,6 +4,7 @@ from helpers import ROOT
 from test_published import IN_THE_WHEEL
 
 import gtsplab
+from gtsplab._experiments.catalogue import networks
 from gtsplab._experiments.plan import Plan
 from gtsplab._experiments.records import read_records
 from gtsplab._reporting.measurements import Measurements, index_records
@@ -31,3 +32,12 @@ def test_recorded_tours_have_their_recorded_costs(published):
             record["cost"],
             record["fingerprint"],
         )
+
+
+def test_no_record_contradicts_a_proof():
+    records = [record for record in read_records(RECORDS) if "cost" in record]
+    floors = {name: entry.best_known for name, entry in networks().items() if entry.proven}
+    for record in records:
+        floors[record["instance"]] = max(floors.get(record["instance"], 0), record["lower_bound"] or 0)
+    assert sum(floor > 0 for floor in floors.values()) > 500
+    assert [record["instance"] for record in records if record["cost"] < floors[record["instance"]]] == []
