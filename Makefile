@@ -32,7 +32,9 @@ lint: .venv/.installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# Redraw the committed report from its records, without solving.
+# Redraw the committed reports from their records, without solving.
 report: env
 	$(BIN)/gtsplab report --config config/config.yaml --config config/papers.yaml --config reports/config.yaml \
 		--records reports/records.jsonl.gz --output reports
+	$(BIN)/gtsplab report --config config/config.yaml --config config/ablation.yaml \
+		--records reports/ablation/records.jsonl.gz --output reports/ablation

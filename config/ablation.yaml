@@ -7,7 +7,9 @@ tables: {helsgaun_table1: null, helsgaun_table2: null, memetic_table3: null, red
 
 comparisons:
   ablation:
-    instances: [80rd400, 84fl417, 88pr439, 89pcb442, 99d493, 107ali535, 107att532, 115u574, 115rat575, 132d657]
+    baseline: gk
+    instances: [80rd400, 84fl417, 88pr439, 89pcb442, 99d493, 107ali535, 107att532, 107si535, 115u574, 115rat575,
+                132d657, 134gr666, 145u724]
 
 variants:
   glkh: null

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from helpers import ROOT
 
+from gtsplab._experiments.catalogue import published_rows
 from gtsplab._experiments.plan import Plan
 from gtsplab._experiments.records import new_record
 from gtsplab._reporting import comparison
@@ -14,10 +15,11 @@ from gtsplab._reporting.profiles import times_to_target
 from gtsplab._reporting.scoreboard import scoreboard_sheet
 
 
-def measured(table, excess, **variants):
+def measured(table, excess, comparisons=None, **variants):
     """Each run ends `excess(variant, row number)` percent above the best known value, after one second."""
     dropped = dict.fromkeys(("gk", "glkh", "auto", "eax", "lns"))
-    plan = Plan.from_files([ROOT / "config/config.yaml"], {"seeds": 2, "variants": dropped | variants})
+    overrides = {"seeds": 2, "variants": dropped | variants, "comparisons": comparisons or {}}
+    plan = Plan.from_files([ROOT / "config/config.yaml"], overrides)
     planned, records = next(found for found in plan.tables if found.name == table), []
     for column in planned.columns:
         for number, series in enumerate(column.series.values()):
@@ -71,3 +73,14 @@ def test_a_wide_table_is_split_for_latex_and_loses_no_cell():
     parts = [line.removesuffix(r" \\").split(" & ")[1:] for line in latex_lines(sheet) if line.startswith("{}40d198")]
     assert len(parts) > 1
     assert [cell for part in parts for cell in part] == sheet.cells(sheet.body)[0][1:]
+
+
+@pytest.mark.parametrize(("baseline", "tests", "verdict"), [(None, 20, "no clear difference"), ("a", 8, "a is better")])
+def test_a_baseline_spares_tests_and_a_powerless_table_says_so(baseline, tests, verdict):
+    instances = [row["instance"] for row in published_rows("helsgaun2015_table2")[:9]]
+    own = {"mine": {"instances": instances, "baseline": baseline}}
+    variants = {name: {"solver": "gk"} for name in "abcde"}
+    data = measured("mine", lambda variant, row: (row + 1) * (variant != "a"), own, **variants)
+    sheet = comparison.tests_sheet(data)
+    assert (len(sheet.body), sheet.body["verdict"][0]) == (tests, verdict)
+    assert ("no difference can be clear" in sheet.notes[-1]) == (baseline is None)

@@ -72,6 +72,7 @@ class Comparison(Selection):
     instances: tuple[str, ...] = ()
     files: tuple[str, ...] = ()
     generated: tuple[Recipe, ...] = ()
+    baseline: str | None = None  # The variant that the others are tested against; by default, every pair is tested.
 
 
 class Config(Settings):

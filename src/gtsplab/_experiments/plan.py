@@ -39,6 +39,7 @@ class PlannedTable:
     paper: PaperTable | None
     rows: list[Row]
     columns: list[Column]
+    baseline: str | None = None
 
 
 class Plan:
@@ -111,7 +112,10 @@ class Plan:
             ]
             methods += _reducing(paper.reductions)
         columns = [self._column(method, variant, selection, paper, rows) for method, variant in methods]
-        return PlannedTable(name, paper, rows, [column for column in columns if column.series])
+        baseline, names = getattr(selection, "baseline", None), [method.variant for method, _ in methods]
+        if baseline is not None and baseline not in names:
+            raise SettingError(("comparisons", name, "baseline"), unknown_name("variant", baseline, names))
+        return PlannedTable(name, paper, rows, [column for column in columns if column.series], baseline)
 
     def _column(
         self, method: Method, variant: Variant | None, table: Selection, paper: PaperTable | None, rows: list[Row]

@@ -70,7 +70,9 @@ def tests_sheet(data: Measurements) -> Sheet:
     labels = compared(data)
     common, rows = data.common(labels), []
     summaries = {variant: data.summary(variant).loc[common] for variant in labels}
-    for first, second in combinations(labels, 2):
+    baseline = data.table.baseline
+    against_baseline = [(baseline, other) for other in labels if other != baseline] if baseline in labels else []
+    for first, second in against_baseline or combinations(labels, 2):
         for key, measure in _MEASURES.items():
             a, b = (summaries[variant][key] for variant in (first, second))
             gaps = (np.log(a.clip(lower=1e-5) / b.clip(lower=1e-5)) if key == "time_s" else a - b).dropna().round(12)
@@ -93,6 +95,11 @@ def tests_sheet(data: Measurements) -> Sheet:
         f"Two-sided Wilcoxon signed-rank tests on the means of {len(common)} instances (times as log ratios), "
         f"with Holm's correction over all {len(body)} tests, at the {100 * _LEVEL:g} % level."
     ]
+    if len(body) * 2.0 ** (1 - len(common)) >= _LEVEL:
+        notes.append(
+            "With so few instances for so many tests, no difference can be clear, however large. "
+            "Add instances, or name a baseline in the comparison."
+        )
     return Sheet(f"{data.table.name}_tests", "Paired tests", headings, body, notes=notes)
 
 

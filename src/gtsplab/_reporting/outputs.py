@@ -86,7 +86,8 @@ def _used(plan: Plan, index: RecordIndex) -> list[Record]:
 def _sections(plan: Plan, index: RecordIndex) -> Iterator[Section]:
     measured = (Measurements(table, index) for table in plan.tables)
     tables = {data.table.name: data for data in measured if not data.runs.empty}
-    yield Section([scoreboard_sheet(tables)], [])
+    if any(table.paper for table in plan.tables):
+        yield Section([scoreboard_sheet(tables)], [])
     if failures := failures_sheet(list(tables.values())):
         yield Section([failures], [])
     for data in tables.values():

@@ -63,6 +63,8 @@ def profiles_picture(data: Measurements) -> Picture:
     for ax in (profile, target, anytime):
         ax.set_xscale("log")
         ax.grid(alpha=0.25)
+    profile.xaxis.set_major_formatter("{x:g}")
+    profile.xaxis.set_minor_formatter("{x:g}" if widest < 10 else "")
     figure.legend(*profile.get_legend_handles_labels(), loc="outside lower center", ncols=4, frameon=False, fontsize=8)
     caption = "Over the common instances. The target is the cost that errors are measured against."
     return Picture(f"{data.table.name}_profiles", caption, figure)
