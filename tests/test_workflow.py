@@ -148,6 +148,15 @@ def test_a_killed_run_resumes_and_a_new_variant_runs_alone(project):
     assert len(list(project.glob("results/runs/waits/*/*.json"))) == 6
 
 
+def test_a_new_instance_reaches_the_report_in_one_run(project):
+    config = yaml.safe_load((project / "small.yaml").read_text())
+    config["comparisons"]["later"] = {"instances": ["11eil51"]}
+    config["variants"]["auto"]["tables"].append("later")
+    saved(project, yaml.safe_dump(config), "small.yaml")
+    run(project, "all")
+    assert pd.read_csv(project / "results/tables/later.csv")["measured_auto_mean_cost"].tolist() == [174]
+
+
 def test_the_report_is_redrawn_from_records_alone(project, tmp_path):
     configs = ("--config", "config/config.yaml", "--config", "small.yaml")
     assert (

@@ -19,6 +19,7 @@ except GtspError as error:
     sys.exit(f"error: {error}")
 
 RESULTS, INSTANCES = PLAN.config.results, PLAN.config.instances
+VERIFIED = f"{INSTANCES}/verified.csv"
 STORAGE = PLAN.config.storage.model_dump(mode="json")
 PYTHON = sys.executable
 JOB = "{PYTHON:q} -m gtsplab._cli.jobs"

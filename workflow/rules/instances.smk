@@ -6,7 +6,7 @@ rule instances:
     """Download what the config needs, cluster it, and prove each instance to be the published one."""
     localrule: True
     output:
-        f"{INSTANCES}/verified.csv",
+        VERIFIED,
     params:
         spec=instances_spec([subject.name for subject in PLAN.subjects if subject.published]),
     log:

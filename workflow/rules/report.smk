@@ -1,6 +1,8 @@
 rule aggregate:
     """The report, its tables and its figures, from the run records."""
     input:
+        # Snakemake looks for no changes below a job that must run, and `solve` passes no update on.
+        VERIFIED,
         [f"{RESULTS}/batches/{name}.jsonl" for name in PLAN.batches],
     output:
         report(f"{RESULTS}/report.html", category="Report"),

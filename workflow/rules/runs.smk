@@ -25,7 +25,7 @@ rule compile:
 rule solve:
     """One batch of a variant's runs. Its name is a hash of its settings and of the solver's source code."""
     input:
-        ancient(rules.instances.output),
+        ancient(VERIFIED),
         ancient(compiled),
     output:
         f"{RESULTS}/batches/{{batch}}.jsonl",
