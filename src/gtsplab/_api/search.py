@@ -80,10 +80,13 @@ class Search:
         return prepared
 
     def _anchor(self) -> Anchored | None:
-        route, kept = self._request.route, self._usable[self._prepared.original]
+        route = self._request.route
+        if self._request.reduction or (route.closed and route.start is None and route.end is None):
+            return None
+        kept = self._usable[self._prepared.original]
         last, first = (np.flatnonzero(kept == end) for end in (route.end, route.start))
         chain = np.concatenate([last, [self._prepared.problem.depot] * (not route.closed), first]).astype(np.int32)
-        return anchored(self._prepared.problem, chain) if len(chain) and not self._request.reduction else None
+        return anchored(self._prepared.problem, chain)
 
     def _report(self, tour: Ints) -> None:
         whole = self._anchored.expanded(tour) if self._anchored else tour

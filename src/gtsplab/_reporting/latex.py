@@ -32,10 +32,10 @@ def _widths(sheet: Sheet) -> dict[Heading, int]:
 
 def _parts(sheet: Sheet) -> list[list[Heading]]:
     """A wide table goes on in further tables, each with the names of the rows. A group of columns stays whole."""
-    name, widths = sheet.headings[0], _widths(sheet)
+    name = sheet.headings[0]
     if name.key != "instance":
         return [sheet.headings]
-    parts = [[name]]
+    parts, widths = [[name]], _widths(sheet)
     for _, run in groupby(sheet.headings[1:], key=lambda heading: heading.group):
         group = list(run)
         if len(parts[-1]) > 1 and sum(widths[heading] + _GAP for heading in parts[-1] + group) > _PAGE:

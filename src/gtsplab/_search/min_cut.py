@@ -67,3 +67,21 @@ def max_flow(graph: FlowGraph, enough: float) -> float:
             graph.room[arc ^ 1] += amount
             sink = graph.head[arc ^ 1]
     return total
+
+
+@helper
+def split_cut_tree(graph: FlowGraph, nodes: Ints, sink: Ints, source: int, supply: float, enough: float) -> bool:
+    """A step of Gusfield's cut tree: whether less than `enough` gets from `source` to its `sink`.
+
+    If so, `reached` marks the cut, and the `nodes` on that side which had the same sink now have `source`.
+    """
+    for vertex in range(len(graph.supply)):
+        graph.supply[vertex] = 0.0
+    old = sink[source]
+    graph.supply[source], graph.supply[old] = supply, -supply
+    if max_flow(graph, enough) >= enough:
+        return False
+    for node in nodes:
+        if graph.reached[node] and sink[node] == old:
+            sink[node] = source
+    return True

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from gtsplab._core.jit import Flags, Ints, flags, ints, kernel
-from gtsplab._search.min_cut import FlowGraph, flow_graph, max_flow
+from gtsplab._search.min_cut import FlowGraph, flow_graph, split_cut_tree
 from gtsplab._search.problem import Problem
 from gtsplab._solvers.exact.support import Support, link_values
 
@@ -26,15 +26,9 @@ class Blossoms(NamedTuple):
 def _cut_tree_sides(graph: FlowGraph, order: Ints, sink: Ints, sides: Flags) -> None:
     """Gusfield's method. A side stays empty if its cut is too heavy to matter."""
     for source in order[1:]:
-        for cluster in range(len(order)):
-            graph.supply[cluster] = 0.0
-        old = sink[source]
-        graph.supply[source], graph.supply[old] = 2.0, -2.0
-        if max_flow(graph, 1 - _VIOLATION) < 1 - _VIOLATION:
+        if split_cut_tree(graph, order, sink, source, 2.0, 1 - _VIOLATION):
             for cluster in range(len(order)):
                 sides[source, cluster] = graph.reached[cluster]
-                if graph.reached[cluster] and sink[cluster] == old:
-                    sink[cluster] = source
 
 
 def violated_blossoms(problem: Problem, support: Support, generator: np.random.Generator) -> Blossoms:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gtsplab._core.jit import Flags, Floats, Ints, ints, kernel
-from gtsplab._search.min_cut import FlowGraph, flow_graph, max_flow
+from gtsplab._search.min_cut import FlowGraph, flow_graph, split_cut_tree
 from gtsplab._solvers.postman.streets import Streets
 
 _VIOLATION = 0.02
@@ -25,15 +25,8 @@ def _weak_borders(graph: FlowGraph, ends: Ints, odd: Flags, places: Ints, need: 
     """Cut each place from an earlier one, as in Gusfield's cut tree, and list the borders below `need`."""
     count = 0
     for place in places[1:]:
-        for vertex in range(len(graph.supply)):
-            graph.supply[vertex] = 0.0
-        graph.supply[place], graph.supply[sink[place]] = 2.0 * need, -2.0 * need
-        if max_flow(graph, need - _VIOLATION) >= need - _VIOLATION:
+        if not split_cut_tree(graph, places, sink, place, 2.0 * need, need - _VIOLATION):
             continue
-        old = sink[place]
-        for other in places:
-            if graph.reached[other] and sink[other] == old:
-                sink[other] = place
         filled, crossings = found.first[count], 0
         if filled + len(ends) > len(found.links):
             break
