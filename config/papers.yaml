@@ -57,6 +57,33 @@ variants:
     stop: {time_limit: 300}
     tables: [helsgaun_table1, helsgaun_table2]
 
+  # The paper's method, on real LKH. Its only time limits are the paper's, which leave out the ascent.
+  real_glkh:
+    solver: glkh
+    parameters: {engine: lkh}
+    stop: {target: best_known}
+    max_published_time: null
+    tables: [helsgaun_table1, helsgaun_table2]
+  real_glkh_1s:
+    solver: glkh
+    parameters: {engine: lkh, runs: 1, run_time_limit: 1}
+    tables: [helsgaun_table3]
+  real_glkh_60s:
+    solver: glkh
+    parameters: {engine: lkh, runs: 1, run_time_limit: 60}
+    tables: [helsgaun_table4]
+  real_glkh_large:
+    solver: glkh
+    parameters: {engine: lkh, runs: 1, max_trials: 1000, initial_period: 1000, precision: 10}
+    stop: {target: best_known}
+    tables: [helsgaun_table5]
+  real_glkh_arc:
+    solver: glkh
+    parameters: {engine: lkh, runs: 1, max_trials: 1000, initial_period: 1000, max_candidates: 12}
+    stop: {target: best_known}
+    tables: [helsgaun_table6]
+
+  # The same protocols on our own engine.
   glkh:
     solver: glkh
     stop: {target: best_known, time_limit: null}

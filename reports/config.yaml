@@ -5,6 +5,16 @@ tables:
   helsgaun_table6: {per_set: 3}
 
 variants:
+  # Chosen by the paper's own times, before any run. None of these is capped.
+  real_glkh:
+    seeds_from_published_time: {60: 3, 500: 1}
+  real_glkh_60s:
+    seeds_from_published_time: {60: 3, 500: 1}
+  real_glkh_large:
+    max_published_time: 600
+  real_glkh_arc:
+    max_published_time: 260
+
   glkh_large:
     stop:
       time_limit: {of_published: 0.2, max: 60}

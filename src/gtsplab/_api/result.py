@@ -58,11 +58,12 @@ class Result:
 
     def summary(self) -> str:
         bound = "" if self.lower_bound is None else f"lower bound: {self.lower_bound}\n"
+        caveat = f"\nnote: {self.statistics['caveat']}" if "caveat" in self.statistics else ""
         return (
             f"cost: {self.cost}\n{bound}"
             f"{'tour' if self.closed else 'path'} through {self.instance.m} clusters ({self.instance.n} vertices)\n"
             f"solver: {self.solver}, seed {self.seed}\n"
-            f"stopped: {self.stop_reason}, after {self.seconds:.2f} s"
+            f"stopped: {self.stop_reason}, after {self.seconds:.2f} s{caveat}"
         )
 
     def __str__(self) -> str:

@@ -1,5 +1,6 @@
 """`solve`: every solver is reached through here."""
 
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -87,6 +88,10 @@ def execute(request: Request, clock: Clock, watch: Callable[[Run, float], None] 
     tour = incumbent.tour.tolist()
     cost = checked_cost(instance, tour, request.route.closed)
     walk, walk_links = checked_walk(instance, tour)
+    statistics = dict(run.statistics)
+    if caveat := run.caveat:
+        statistics["caveat"] = caveat
+        warnings.warn(caveat, stacklevel=3)
     return Result(
         instance=instance,
         tour=tour,
@@ -100,7 +105,7 @@ def execute(request: Request, clock: Clock, watch: Callable[[Run, float], None] 
         iterations=run.iterations,
         lower_bound=cost if run.stop_reason == "optimal" else search.lower_bound(cost),
         trace=incumbent.trace,
-        statistics=dict(run.statistics),
+        statistics=statistics,
         walk=walk,
         walk_links=walk_links,
     )

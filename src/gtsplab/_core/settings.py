@@ -4,9 +4,11 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
-from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from gtsplab._core.errors import InputError, shorten, unknown_name
+
+_ADDED_LATER: dict[str, Any] = {"added_later": True}
 
 
 class _KeyFault(ValueError):
@@ -29,6 +31,19 @@ class Settings(BaseModel):
                 if isinstance(value, bool) and "bool" not in str(cls.model_fields[key].annotation):
                     raise _KeyFault(key, f"{key} cannot be {value}")
         return values
+
+    def recorded(self) -> dict[str, Any]:
+        """The values as a run record holds them."""
+        values = self.model_dump(mode="json")
+        for name, field in type(self).model_fields.items():
+            if field.json_schema_extra == _ADDED_LATER and getattr(self, name) == field.default:
+                del values[name]
+        return values
+
+
+def added_later(default: Any, description: str) -> Any:
+    """A field that release 0.1.0 lacked. Records omit it at its default, so that older ones still match a config."""
+    return Field(default, description=description, json_schema_extra=_ADDED_LATER)
 
 
 Kind = TypeVar("Kind", bound=Settings)

@@ -38,6 +38,8 @@ class Selection(Settings):
 
     seeds: Count | None = None
     max_clusters: Count | None = None
+    max_published_time: Seconds | None = None  # Leaves out the rows on which the paper took this long or longer.
+    seeds_from_published_time: dict[Seconds, Count] = Field(default_factory=dict)  # Fewer seeds from each time up.
     exclude: tuple[str, ...] = ()
 
 

@@ -1,5 +1,6 @@
 """From a config to the tables to fill and the runs that fill them. Nothing runs until all of it is valid."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -22,6 +23,11 @@ class Row:
     name: str
     subject: Subject
     published: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def published_time(self) -> float:
+        """In seconds; 0 where the paper prints none."""
+        return float(self.published.get("time_s") or 0)
 
 
 @dataclass(frozen=True)
@@ -126,8 +132,14 @@ class Plan:
         usual = self.config.seeds if paper is None or paper.seeds == 10 else paper.seeds
         seeds = min((selection.seeds for selection in selections if selection.seeds), default=usual)
         seeds = 1 if variant is None and paper and paper.layout == "benefit" else seeds  # Only the counts are shown.
-        chosen = [row for row in rows if row.subject.m <= largest and row.subject.name not in excluded]
-        return Column(method, variant, {row.name: _series(method, variant, row, seeds) for row in chosen})
+        longest = min(selection.max_published_time or math.inf for selection in selections)
+        steps = [step for selection in selections for step in selection.seeds_from_published_time.items()]
+        series = {}
+        for row in rows:
+            if row.subject.m <= largest and row.subject.name not in excluded and row.published_time < longest:
+                fewer = [count for seconds, count in steps if row.published_time >= seconds]
+                series[row.name] = _series(method, variant, row, min([seeds, *fewer]))
+        return Column(method, variant, series)
 
 
 def _excluded(names: Sequence[str], *where: str) -> set[str]:

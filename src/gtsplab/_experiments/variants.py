@@ -32,7 +32,7 @@ def _solver(name: str, variant: Variant, key: str) -> tuple[str, dict[str, Any]]
     if variant.solver is not None:
         with at_key("variants", name, "solver"):
             solver = find_solver(variant.solver)
-        return solver.name, solver.parameters(variant.parameters, "variants", name, key).model_dump(mode="json")
+        return solver.name, solver.parameters(variant.parameters, "variants", name, key).recorded()
     kind, field = (PYTHON, "entry_point") if variant.entry_point else (COMMAND, "command")
     parameters = variant.model_dump(mode="json", include={field}) | {"arguments": variant.parameters}
     with at_key("variants", name, field):

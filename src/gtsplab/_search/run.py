@@ -30,6 +30,7 @@ class Run:
         self.stop_reason: str | None = None
         self.iterations = 0
         self.statistics: dict[str, Any] = {}
+        self.caveat: str | None = None  # What the user must be told about the tour, should the run end now.
         self.initial: Ints | None = None  # The user's warm start.
         self.related: list[Ints] = []  # More of the user's tours, for a solver that can merge them.
         self.tasks: Tasks | None = None  # The network behind the problem, whose vertices are then its tasks.

@@ -1,17 +1,23 @@
 """The steps of section 2: solve the transformed instance, then post-optimise the g-tour."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 
 from gtsplab._core.jit import Ints, longs
 from gtsplab._search.cluster_optimisation import optimise_clusters
 from gtsplab._search.mirroring import with_mirror
-from gtsplab._search.problem import Problem, restricted, tour_cost
+from gtsplab._search.problem import Problem, restricted, tour_cost, with_matrix
 from gtsplab._search.run import Run
 from gtsplab._solvers.glkh.engine import Engine
-from gtsplab._solvers.glkh.lkh import run_lkh
+from gtsplab._solvers.glkh.lkh import IN_THE_ASCENT, Lkh
 from gtsplab._solvers.glkh.parameters import Parameters
 
 __all__ = ["Parameters", "solve"]
+
+# From a problem with one vertex a cluster, and an order of them, to an order that may be better.
+Reorder = Callable[[Problem, Ints], Ints]
 
 # The share of a time limit that is kept for post-optimisation.
 _POST_SHARE = 0.03
@@ -19,47 +25,38 @@ _POST_TRIALS = 10
 
 
 def solve(problem: Problem, parameters: Parameters, run: Run) -> None:
-    out_of_time = False
+    reserve = _POST_SHARE * (run.time_limit or 0) * parameters.post_optimisation
+    reorder: Reorder
     if parameters.engine == "lkh":
-        tour = run_lkh(problem, parameters, run, run.initial, run.related, run.target)
-        if tour is not None:
-            run.offer(tour)
+        run.caveat = IN_THE_ASCENT  # Said in advance, as a run at its time limit does not wait for this thread.
+        problem = with_matrix(problem, "the transformed matrix")
+        lkh = Lkh(problem, parameters, run)
+        finished, reorder = lkh.search(reserve), lkh.reorder
     else:
-        reserve = _POST_SHARE * (run.time_limit or 0) * parameters.post_optimisation
-        out_of_time = not Engine(with_mirror(problem), parameters, run).search(reserve)
-    if parameters.post_optimisation and run.best_tour is not None:
-        _post_optimise(problem, parameters, run, run.best_tour.copy())
-    if out_of_time:
+        finished = Engine(with_mirror(problem), parameters, run).search(reserve)
+        reorder = partial(_reorder_natively, parameters, run)
+    # A start tour that LKH never saw stays as it is, so that nobody takes it for LKH's work.
+    if parameters.post_optimisation and run.best_tour is not None and run.caveat is None:
+        _post_optimise(problem, reorder, run, run.best_tour.copy())
+    if not finished:
         run.stop("time_limit")
 
 
-def _post_optimise(problem: Problem, parameters: Parameters, run: Run, tour: Ints) -> None:
+def _post_optimise(problem: Problem, reorder: Reorder, run: Run, tour: Ints) -> None:
     """Reorder the m chosen vertices, then choose the vertices again, while that helps (step 7)."""
     to_go, improved = longs(problem.n), True
     while improved and not run.stopped:
         before = tour_cost(problem, tour)
         vertices = np.sort(tour)
-        order = _reorder(restricted(problem, vertices), parameters, run, np.searchsorted(vertices, tour))
+        order = reorder(restricted(problem, vertices), np.searchsorted(vertices, tour).astype(np.int32))
         tour = min(vertices[order], tour, key=lambda option: tour_cost(problem, option))
         optimise_clusters(problem, to_go, tour)
         improved = run.offer(tour) < before
 
 
-def _reorder(chosen: Problem, parameters: Parameters, run: Run, start: np.ndarray) -> Ints:
-    order = start.astype(np.int32)
-    brief = parameters.model_copy(
-        update={
-            "runs": 1,
-            "max_trials": _POST_TRIALS,
-            "max_candidates": 8,
-            "ascent_candidates": 50,
-            "initial_period": 100,
-        }
-    )
-    if parameters.engine == "lkh":
-        found = run_lkh(chosen, brief, run, order)
-        return order if found is None else found
-    engine = Engine(chosen, brief, run)
+def _reorder_natively(parameters: Parameters, run: Run, chosen: Problem, order: Ints) -> Ints:
+    brief = {"max_candidates": 8, "ascent_candidates": 50, "initial_period": 100}
+    engine = Engine(chosen, parameters.model_copy(update=brief), run)
     order = engine.local_optimum(order)
     for _ in range(_POST_TRIALS):
         order = engine.trial(order)

@@ -1,0 +1,63 @@
+"""Make the committed report's missing runs of some variants, on one core, and add them to its records.
+
+Run it from a frozen copy of the source, so that all of a variant's runs come from one version:
+
+    mkdir ../frozen && git archive COMMIT | tar -x -C ../frozen && cd ../frozen
+    PYTHONPATH=src python benchmarks/long_runs.py real_glkh real_glkh_1s --records CHECKOUT/reports/records.jsonl.gz
+
+It can be killed at any time, and resumes from the records. A variant's records of any other version are replaced.
+"""
+
+import argparse
+import fcntl
+from pathlib import Path
+
+from gtsplab._experiments.plan import Plan
+from gtsplab._experiments.records import read_records, write_records
+from gtsplab._experiments.runner import run_batch
+from gtsplab._experiments.tasks import Batch, settings_key
+
+CONFIGS = ["config/config.yaml", "config/papers.yaml", "reports/config.yaml"]
+
+
+def identity(record):
+    return record["key"], record["seed"]
+
+
+def kept_records(path):
+    return read_records(path) if path.exists() else []
+
+
+def add_records(path, new):
+    """Merge under a lock, as two of these scripts may share the file."""
+    with open(path.with_name(".records.lock"), "w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        records = {identity(record): record for record in [*kept_records(path), *new]}
+        write_records(path, records.values())
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("variants", nargs="+")
+    parser.add_argument("--records", type=Path, default=Path("reports/records.jsonl.gz"))
+    parser.add_argument("--longest", type=float, help="for now, pass over rows on which the paper took longer")
+    arguments, plan = parser.parse_args(), Plan.from_files(CONFIGS)
+    done = {(*identity(old), old["software"]["source"]) for old in kept_records(arguments.records) if "cost" in old}
+    for variant in arguments.variants:
+        for table in plan.tables:
+            for column in (column for column in table.columns if column.method.variant == variant):
+                for row in sorted(table.rows, key=lambda row: row.published_time):
+                    series, method = column.series.get(row.name), column.method
+                    if series is None or row.published_time > (arguments.longest or float("inf")):
+                        continue
+                    key = settings_key(method, series)
+                    seeds = tuple(seed for seed in series.seeds if (key, seed, method.code) not in done)
+                    if seeds:
+                        batch = Batch(method=method, series=(series.model_copy(update={"seeds": seeds}),))
+                        records = run_batch(batch, plan.config.storage)
+                        add_records(arguments.records, records)
+                        print(variant, row.name, [record.get("cost") or record["error"] for record in records])
+
+
+if __name__ == "__main__":
+    main()
