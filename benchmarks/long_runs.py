@@ -10,12 +10,13 @@ It can be killed at any time, and resumes from the records. A variant's records 
 
 import argparse
 import fcntl
+import math
 from pathlib import Path
 
 from gtsplab._experiments.plan import Plan
 from gtsplab._experiments.records import read_records, write_records
 from gtsplab._experiments.runner import run_batch
-from gtsplab._experiments.tasks import Batch, settings_key
+from gtsplab._experiments.tasks import settings_key
 
 CONFIGS = ["config/config.yaml", "config/papers.yaml", "reports/config.yaml"]
 
@@ -36,27 +37,40 @@ def add_records(path, new):
         write_records(path, records.values())
 
 
+def published_times(plan):
+    return {
+        (column.method.variant, row.subject.name): row.published_time
+        for table in plan.tables
+        for column in table.columns
+        for row in table.rows
+    }
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("variants", nargs="+")
     parser.add_argument("--records", type=Path, default=Path("reports/records.jsonl.gz"))
-    parser.add_argument("--longest", type=float, help="for now, pass over rows on which the paper took longer")
+    parser.add_argument(
+        "--longest", type=float, default=math.inf, help="for now, pass over rows on which the paper took longer"
+    )
     arguments, plan = parser.parse_args(), Plan.from_files(CONFIGS)
-    done = {(*identity(old), old["software"]["source"]) for old in kept_records(arguments.records) if "cost" in old}
+    done = {
+        (*identity(old), old["software"]["source"]) for old in kept_records(arguments.records) if old["status"] == "ok"
+    }
+    paper_times = published_times(plan)
     for variant in arguments.variants:
-        for table in plan.tables:
-            for column in (column for column in table.columns if column.method.variant == variant):
-                for row in sorted(table.rows, key=lambda row: row.published_time):
-                    series, method = column.series.get(row.name), column.method
-                    if series is None or row.published_time > (arguments.longest or float("inf")):
-                        continue
-                    key = settings_key(method, series)
-                    seeds = tuple(seed for seed in series.seeds if (key, seed, method.code) not in done)
-                    if seeds:
-                        batch = Batch(method=method, series=(series.model_copy(update={"seeds": seeds}),))
-                        records = run_batch(batch, plan.config.storage)
-                        add_records(arguments.records, records)
-                        print(variant, row.name, [record.get("cost") or record["error"] for record in records])
+        batches = [batch for batch in plan.batches.values() if batch.method.variant == variant]
+        runs = [
+            (paper_times[variant, series.subject.name], batch, series) for batch in batches for series in batch.series
+        ]
+        for seconds, batch, series in sorted(runs, key=lambda run: run[0]):
+            keys = [(settings_key(method, series), method.code) for method in batch.methods]
+            seeds = tuple(seed for seed in series.seeds if any((key, seed, code) not in done for key, code in keys))
+            if seeds and seconds <= arguments.longest:
+                missing = series.model_copy(update={"seeds": seeds})
+                records = run_batch(batch.model_copy(update={"series": (missing,)}), plan.config.storage)
+                add_records(arguments.records, records)
+                print(variant, series.subject.name, [record.get("error") or record.get("cost") for record in records])
 
 
 if __name__ == "__main__":

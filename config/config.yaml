@@ -47,7 +47,14 @@ variants:
   gk:
     solver: gk
     tables: [memetic_table3]
-  glkh:
+  real_glkh:  # The paper's method. It is left out where LKH is not installed.
+    solver: glkh
+    parameters: {engine: lkh}
+    stop: {target: best_known}
+    max_published_time: 1
+    only_with: glkh
+    tables: [helsgaun_table1, helsgaun_table2]
+  glkh:  # Our own engine.
     solver: glkh
     stop: {target: best_known, time_limit: 5}
     tables: [helsgaun_table1, helsgaun_table2]

@@ -29,8 +29,9 @@ variants:
     tables: [memetic_table1, memetic_table2, memetic_table3, memetic_stability]
   gk_modified:  # Section 4.2 of the reduction paper.
     solver: gk
-    parameters:
+    parameters: &modified
       local_searches: [inserts, choosing_two_opt, neighbour_swap_2, neighbour_swap_3, neighbour_swap_4]
+      skip_unreachable: true
       size_per_cluster: 0.03
       size_base: 8
       idle_per_cluster: 0.025
@@ -56,6 +57,24 @@ variants:
     seeds: 1
     stop: {time_limit: 300}
     tables: [helsgaun_table1, helsgaun_table2]
+
+  # The reduction paper is judged on these, which search as its solvers did. Those above prune with our lists and bounds.
+  gk_modified_plain:
+    solver: gk
+    parameters: {<<: *modified, plain: true}
+    tables: [reduction_table8]
+  gkk_plain:
+    solver: gkk
+    parameters: {plain: true}
+    tables: [reduction_table5]
+  sd_plain:
+    solver: sd
+    parameters: {plain: true}
+    tables: [reduction_table6, reduction_table9]
+  sg_plain:
+    solver: sg
+    parameters: {plain: true}
+    tables: [reduction_table7]
 
   # The paper's method, on real LKH. Its only time limits are the paper's, which leave out the ascent.
   real_glkh:

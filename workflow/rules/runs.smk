@@ -3,8 +3,7 @@ def batch_of(wildcards):
 
 
 def compiled(wildcards):
-    method = batch_of(wildcards).method
-    return [f"{RESULTS}/compiled/{name}" for name in method.kernels]
+    return [f"{RESULTS}/compiled/{name}" for name in batch_of(wildcards).kernels]
 
 
 rule compile:

@@ -58,6 +58,7 @@ class Variant(Selection):
     threads: Count = 1
     timeout: Seconds | None = None  # Wall seconds, after which the run is killed and counts as failed.
     tables: tuple[str, ...] | None = None
+    only_with: str | None = None  # Another variant; dropping that one drops this one too.
 
     @model_validator(mode="after")
     def _has_one_solver(self) -> Self:

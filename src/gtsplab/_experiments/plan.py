@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import groupby
 from typing import Any
 
 from gtsplab._core.errors import unknown_name
@@ -16,6 +17,7 @@ from gtsplab._experiments.paper_tables import PAPER_TABLES, SMALL_NETWORK_SETS, 
 from gtsplab._experiments.subjects import Subject, file_subjects, generated_subject, published_subject
 from gtsplab._experiments.tasks import REDUCE, Batch, Method, Series, batches, settings_key
 from gtsplab._experiments.variants import expand
+from gtsplab._solvers.glkh.lkh_process import lkh_is_at_hand
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,8 @@ class Column:
     method: Method
     variant: Variant | None
     series: dict[str, Series]  # By row name.
+    reductions: tuple[str, ...] = ()  # Those whose own columns are measured in turns with this one.
+    follows: str | None = None  # For such a column, the variant without reduction.
 
 
 @dataclass(frozen=True)
@@ -52,8 +56,12 @@ class Plan:
     def __init__(self, config: Config) -> None:
         self.config = config
         self._check_names()
+        kept = {name: variant for name, variant in config.variants.items() if variant}
         self._variants = [
-            pair for name, variant in config.variants.items() if variant for pair in expand(name, variant)
+            pair
+            for name, variant in kept.items()
+            if variant.only_with in (None, *kept)
+            for pair in expand(name, variant)
         ]
         selections = {**{name: config.tables.get(name) for name in PAPER_TABLES}, **config.comparisons}
         self.tables = [self._table(name, selection) for name, selection in selections.items() if selection]
@@ -66,14 +74,32 @@ class Plan:
 
     @cached_property
     def batches(self) -> dict[str, Batch]:
+        """The jobs that can run here. Real LKH is optional, so without it its runs are left out."""
+        return {batch.name: batch for batch in self.all_batches if _can_run(batch.method)}
+
+    @cached_property
+    def all_batches(self) -> list[Batch]:
         """A run that several tables share is made once."""
-        wanted: dict[str, tuple[Method, dict[str, Series]]] = {}
-        for column in (column for table in self.tables for column in table.columns):
-            known = wanted.setdefault(column.method.variant, (column.method, {}))[1]
+        columns = [column for table in self.tables for column in table.columns if column.follows is None]
+        methods = {column.method.variant: column.method for column in columns}
+        wanted: dict[tuple[str, str], Series] = {}
+        reductions_of_seed: dict[tuple[str, str], dict[int, set[str]]] = {}
+        for column in columns:
             for series in column.series.values():
-                key = settings_key(column.method, series)
-                known[key] = max(series, known.get(key, series), key=lambda option: len(option.seeds))
-        return {batch.name: batch for method, known in wanted.values() for batch in batches(method, known.values())}
+                key = column.method.variant, settings_key(column.method, series)
+                wanted[key] = series
+                for seed in series.seeds:
+                    reductions_of_seed.setdefault(key, {}).setdefault(seed, set()).update(column.reductions)
+        groups: dict[tuple[str, tuple[str, ...]], list[Series]] = {}
+        for key, series in wanted.items():
+            for reductions, seeds in groupby(reductions_of_seed[key], key=reductions_of_seed[key].__getitem__):
+                part = series.model_copy(update={"seeds": tuple(seeds)})
+                groups.setdefault((key[0], tuple(sorted(reductions))), []).append(part)
+        return [
+            batch
+            for (variant, reductions), all_series in groups.items()
+            for batch in batches(methods[variant], all_series, reductions)
+        ]
 
     @property
     def subjects(self) -> list[Subject]:
@@ -89,6 +115,9 @@ class Plan:
             raise SettingError(("comparisons",), f"{name!r} is the name of a paper's table", name)
         known = [*PAPER_TABLES, *config.comparisons]
         for name, variant in config.variants.items():
+            if variant and variant.only_with not in (None, *config.variants):
+                cause = unknown_name("variant", variant.only_with, config.variants)
+                raise SettingError(("variants", name, "only_with"), cause)
             for table in (variant and variant.tables) or ():
                 if table not in known:
                     raise SettingError(("variants", name, "tables"), unknown_name("table", table, known))
@@ -111,14 +140,12 @@ class Plan:
             if name in (default if variant.tables is None else variant.tables)
         ]
         if paper and paper.layout == "reduction":
-            methods = _reducing(paper.reductions)
-        elif paper and methods:
-            methods += [
-                (_reduced_first(method, how), variant) for method, variant in methods for how in paper.reductions
-            ]
-            methods += _reducing(paper.reductions)
+            methods = []
         columns = [self._column(method, variant, selection, paper, rows) for method, variant in methods]
-        baseline, names = getattr(selection, "baseline", None), [method.variant for method, _ in methods]
+        if paper and paper.reductions and (columns or paper.layout == "reduction"):
+            columns = _with_reductions(columns, paper.reductions)
+            columns += [self._column(_reducing(how), None, selection, paper, rows) for how in paper.reductions]
+        baseline, names = getattr(selection, "baseline", None), [column.method.variant for column in columns]
         if baseline is not None and baseline not in names:
             raise SettingError(("comparisons", name, "baseline"), unknown_name("variant", baseline, names))
         return PlannedTable(name, paper, rows, [column for column in columns if column.series], baseline)
@@ -167,12 +194,21 @@ def _network_rows(printed: Mapping[str, str], per_set: int | None) -> list[Row]:
     return [Row(name, published_subject(name), printed) for name in names]
 
 
-def _reducing(reductions: Sequence[str]) -> list[tuple[Method, Variant | None]]:
-    return [(Method(variant=f"_{how}", solver=REDUCE, parameters={}, reduction=how), None) for how in reductions]
+def _can_run(method: Method) -> bool:
+    return not method.uses_lkh or lkh_is_at_hand(method.parameters["lkh_executable"])
 
 
-def _reduced_first(method: Method, how: str) -> Method:
-    return method.model_copy(update={"variant": f"{method.variant}+{how}", "reduction": how})
+def _reducing(how: str) -> Method:
+    return Method(variant=f"_{how}", solver=REDUCE, parameters={}, reduction=how)
+
+
+def _with_reductions(columns: list[Column], reductions: tuple[str, ...]) -> list[Column]:
+    """The columns, and then each of them again after each reduction."""
+    return [replace(column, reductions=reductions) for column in columns] + [
+        replace(column, method=column.method.reduced_first(how), follows=column.method.variant)
+        for column in columns
+        for how in reductions
+    ]
 
 
 def _own_rows(name: str, comparison: Comparison) -> list[Row]:

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from multiprocessing.connection import Connection
-from typing import Any
+from typing import Any, NamedTuple
 
 import psutil
 
@@ -22,35 +22,53 @@ from gtsplab._experiments.tasks import REDUCE, Batch, Method, Series, record_pat
 from gtsplab._model.instance import Instance
 from gtsplab._solvers.registry import SOLVERS
 
-Task = tuple[Series, int]
 # The longest trace that a record keeps.
 _TRACE_POINTS = 60
 
 
+class Task(NamedTuple):
+    method: Method
+    series: Series
+    seed: int
+    interleaved: bool
+
+
 def run_batch(batch: Batch, storage: Storage) -> list[Record]:
     """Every run's record, saved earlier or made now. Failures are returned but not saved, so they are tried again."""
-    method, records, waiting = batch.method, [], []
+    methods, records, waiting = batch.methods, [], []
+    interleaved = len(methods) > 1
     for series in batch.series:
         for seed in series.seeds:
-            try:
-                records += read_records(record_path(storage.results, method, series, seed))
-            except InputError:
-                waiting.append((series, seed))
+            saved = _saved(storage, methods, series, seed)
+            if saved and (not interleaved or all(record.get("interleaved") for record in saved)):
+                records += saved
+            else:
+                first = seed % len(methods)  # Each goes first in turn.
+                waiting += [Task(method, series, seed, interleaved) for method in methods[first:] + methods[:first]]
     while waiting:
-        made = list(_supervised(method, waiting, storage))
+        made = list(_supervised(waiting, storage))
         records, waiting = records + made, waiting[len(made) :]
     return records
 
 
-def _supervised(method: Method, tasks: list[Task], storage: Storage) -> Iterator[Record]:
+def _saved(storage: Storage, methods: list[Method], series: Series, seed: int) -> list[Record]:
+    """A record for each method, or none: runs that take turns are only ever made together."""
+    try:
+        paths = [record_path(storage.results, method, series, seed) for method in methods]
+        return [record for path in paths for record in read_records(path)]
+    except InputError:
+        return []
+
+
+def _supervised(tasks: list[Task], storage: Storage) -> Iterator[Record]:
     """Records from one child process, up to the end of the tasks or of the child."""
     context: Any = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
     receiver, sender = context.Pipe(duplex=False)
-    child = context.Process(target=_work, args=(method, tasks, storage, sender, receiver))
+    child = context.Process(target=_work, args=(tasks, storage, sender, receiver))
     child.start()
     sender.close()
     try:
-        for series, seed in tasks:
+        for method, series, seed, _ in tasks:
             # Generous by default: wall time stretches when jobs outnumber cores.
             timeout = method.timeout or (series.time_limit and 20 * series.time_limit + 600)
             try:
@@ -72,20 +90,20 @@ def _supervised(method: Method, tasks: list[Task], storage: Storage) -> Iterator
         child.join()
 
 
-def _work(method: Method, tasks: list[Task], storage: Storage, sender: Connection, receiver: Connection) -> None:
+def _work(tasks: list[Task], storage: Storage, sender: Connection, receiver: Connection) -> None:
     receiver.close()  # So that sending fails, and this process ends, if the parent is gone.
     loader, loaded = Loader(storage), dict[str, Instance]()
     with suppress(KeyboardInterrupt, BrokenPipeError):
-        if method.solver in SOLVERS or method.solver == REDUCE:
-            warm_up(None if method.solver == REDUCE else method.solver, bool(method.reduction))
-        for series, seed in tasks:
+        solver, reduces = tasks[0].method.solver, any(task.method.reduction for task in tasks)
+        warm_up(solver if solver in SOLVERS else None, reduces)
+        for method, series, seed, interleaved in tasks:
             started = False
             try:
                 if series.subject.slug not in loaded:
                     loaded = {series.subject.slug: loader.load(series.subject)}
                 instance = loaded[series.subject.slug]
                 sender.send(started := True)
-                outcome = _measure(method, series, seed, instance)
+                outcome = _measure(method, series, seed, instance) | ({"interleaved": True} if interleaved else {})
                 record = new_record(method, series, seed, status="ok", fingerprint=instance.fingerprint, **outcome)
                 write_records(record_path(storage.results, method, series, seed), [record])
             except Exception as error:

@@ -4,6 +4,7 @@ import hashlib
 import json
 from collections.abc import Iterable, Iterator
 from functools import cached_property
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +20,9 @@ REDUCE = "reduce"
 _BATCH_SECONDS = 40
 # A batch is passed as one argument, which Linux limits to 128 kB.
 _BATCH_SERIES = 100
+# Real LKH's time, roughly as in Helsgaun's Table 2.
+_LKH_SECONDS_AT_500_VERTICES = 25
+_LKH_GROWTH = 3
 
 
 def digest(value: object) -> str:
@@ -43,6 +47,13 @@ class Method(Settings):
         if self.solver not in SOLVERS:
             return external_code(self.solver, self.parameters)
         return digest([source_hash(SOLVERS[self.solver].module), source_hash("gtsplab._api.solving")])
+
+    @property
+    def uses_lkh(self) -> bool:
+        return self.solver == "glkh" and self.parameters["engine"] == "lkh"
+
+    def reduced_first(self, how: str) -> "Method":
+        return self.model_copy(update={"variant": f"{self.variant}+{how}", "reduction": how})
 
     @property
     def kernels(self) -> list[str]:
@@ -83,6 +94,8 @@ def expected_seconds(method: Method, series: Series) -> float:
     if method.solver not in SOLVERS:
         return series.time_limit or m / 10
     guess = SOLVERS[method.solver].seconds_at_100_clusters * (m / 100) ** SOLVERS[method.solver].growth
+    if method.uses_lkh:
+        guess = _LKH_SECONDS_AT_500_VERTICES * (n / 500) ** _LKH_GROWTH
     if series.time_limit is None:
         return guess
     return series.time_limit if SOLVERS[method.solver].uses_all_its_time else min(guess, series.time_limit)
@@ -92,6 +105,7 @@ def expected_megabytes(method: Method, series: Series) -> int:
     n = series.subject.n
     stores_matrix = (
         n <= 3000
+        or method.uses_lkh
         or method.reduction in ("edge", "combined")
         or not (method.solver == REDUCE or (method.solver in SOLVERS and SOLVERS[method.solver].scales))
     )
@@ -103,32 +117,43 @@ class Batch(Settings):
 
     method: Method
     series: tuple[Series, ...]
+    # Each run is also made after each of these reductions. They take turns, so a drifting machine favours none.
+    reductions: tuple[str, ...] = ()
+
+    @property
+    def methods(self) -> list[Method]:
+        return [self.method, *map(self.method.reduced_first, self.reductions)]
 
     @property
     def name(self) -> str:
         return f"{self.method.variant}/{digest([self.model_dump(), self.method.code])}"
 
     @property
+    def kernels(self) -> list[str]:
+        return sorted({name for method in self.methods for name in method.kernels})
+
+    @property
     def seconds(self) -> float:
-        return sum(expected_seconds(self.method, series) * len(series.seeds) for series in self.series)
+        runs = product(self.methods, self.series)
+        return sum(expected_seconds(method, series) * len(series.seeds) for method, series in runs)
 
     @property
     def megabytes(self) -> int:
-        return max(expected_megabytes(self.method, series) for series in self.series)
+        return max(expected_megabytes(method, series) for method, series in product(self.methods, self.series))
 
 
-def batches(method: Method, all_series: Iterable[Series]) -> Iterator[Batch]:
+def batches(method: Method, all_series: Iterable[Series], reductions: tuple[str, ...] = ()) -> Iterator[Batch]:
     waiting: list[Series] = []
     seconds = 0.0
     for series in sorted(all_series, key=lambda series: (series.subject.m, series.subject.name)):
-        each = expected_seconds(method, series)
+        each = expected_seconds(method, series) * (1 + len(reductions))
         step = max(1, int(_BATCH_SECONDS / max(each, 1e-3)))
         for first in range(0, len(series.seeds), step):
             seeds = series.seeds[first : first + step]
             if waiting and (seconds + each * len(seeds) > _BATCH_SECONDS or len(waiting) >= _BATCH_SERIES):
-                yield Batch(method=method, series=tuple(waiting))
+                yield Batch(method=method, series=tuple(waiting), reductions=reductions)
                 waiting, seconds = [], 0
             waiting.append(series.model_copy(update={"seeds": seeds}))
             seconds += each * len(seeds)
     if waiting:
-        yield Batch(method=method, series=tuple(waiting))
+        yield Batch(method=method, series=tuple(waiting), reductions=reductions)

@@ -75,9 +75,10 @@ def _used(plan: Plan, index: RecordIndex) -> list[Record]:
     """The records that the plan asks for."""
     keys = [
         (key, seed)
-        for batch in plan.batches.values()
+        for batch in plan.all_batches
+        for method in batch.methods
         for series in batch.series
-        for key in [settings_key(batch.method, series)]
+        for key in [settings_key(method, series)]
         for seed in series.seeds
     ]
     return [index[key] for key in keys if key in index]

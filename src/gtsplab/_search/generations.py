@@ -2,12 +2,14 @@
 
 import numpy as np
 
-from gtsplab._core.jit import Ints, Longs, kernel, longs
+from gtsplab._core.jit import Ints, Longs, helper, kernel, longs
+from gtsplab._search.cluster_optimisation import best_between
 from gtsplab._search.construction import random_tour
 from gtsplab._search.operators import normalise, reverse
-from gtsplab._search.problem import Problem, cluster_at, tour_cost
+from gtsplab._search.plain_moves import plain_inserts, plain_two_opt
+from gtsplab._search.problem import Problem, cluster_at, halted, stored, tour_cost, wrapped
 from gtsplab._search.run import Run
-from gtsplab._search.tour_moves import Moves, swap_and_two_opt, two_opt
+from gtsplab._search.tour_moves import Moves, inserts, two_opt
 
 # How far `improved` takes a tour.
 UNTOUCHED, ONE_MOVE_EACH, LOCAL_OPTIMUM, TWO_OPTIMAL = range(4)
@@ -21,15 +23,40 @@ def random_tours(problem: Problem, run: Run, size: int) -> Ints:
     return tours
 
 
+@helper
+def _two_opt_pass(problem: Problem, moves: Moves, tour: Ints, once: bool) -> bool:
+    return plain_two_opt(problem, moves, tour, once) if moves.plain else two_opt(problem, moves, tour, once)
+
+
+@helper
+def _swap_and_two_opt(problem: Problem, moves: Moves, tour: Ints, once: bool) -> None:
+    """The local search of GK's rivals: 2-opt, and giving a cluster its best vertex and place, until neither helps."""
+    m, improved = len(tour), True
+    while improved and not halted(problem):
+        improved = _two_opt_pass(problem, moves, tour, once)
+        if moves.plain:
+            moved = plain_inserts(problem, moves, tour, 0, False, once)
+        else:
+            moved = inserts(problem, moves, tour, 0, once)
+        for at in range(m):
+            before, after = tour[wrapped(at - 1, m)], tour[wrapped(at + 1, m)]
+            vertex, through = best_between(problem, before, tour[at], after)
+            if through < stored(problem.matrix, before, tour[at]) + stored(problem.matrix, tour[at], after):
+                if once and moved:
+                    break
+                tour[at], moved = vertex, True
+        improved = (improved or moved) and not once
+
+
 @kernel
 def _improve(problem: Problem, moves: Moves, tours: Ints, levels: Longs, costs: Longs) -> None:
     for index in range(len(tours)):
         tour, m = tours[index], tours.shape[1]
         if levels[index] == TWO_OPTIMAL:
-            while two_opt(problem, moves, tour, False):
+            while _two_opt_pass(problem, moves, tour, False):
                 pass
         elif levels[index] != UNTOUCHED:
-            swap_and_two_opt(problem, moves, tour, levels[index] == ONE_MOVE_EACH)
+            _swap_and_two_opt(problem, moves, tour, levels[index] == ONE_MOVE_EACH)
         normalise(problem, tour, moves.spare)
         if problem.symmetric and cluster_at(problem, tour[1]) > cluster_at(problem, tour[m - 1]):
             reverse(tour, 1, m - 1)

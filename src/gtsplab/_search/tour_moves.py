@@ -15,6 +15,9 @@ from gtsplab._search.operators import reverse
 from gtsplab._search.problem import HUGE, Problem, cluster_at, halted, rivals, stored, wrapped
 from gtsplab._search.sorting import keep_least
 
+# A gap that is below every cost, and so rules nothing out.
+_NO_BOUND = -HUGE
+
 
 class Moves(NamedTuple):
     gaps: Longs  # The cheapest arc from cluster to cluster: the paper's lower bound for an unknown edge.
@@ -25,13 +28,29 @@ class Moves(NamedTuple):
     edges: Longs
     spare: Ints
     to_go: Longs
+    detours: Longs
+    plain: bool  # Whether to search as `plain_moves` does, without `nearest`.
+    bounded: bool  # Whether `gaps` may be used. Only a plain search can do without.
 
 
-def new_moves(problem: Problem) -> Moves:
-    gaps, m = cluster_gaps(problem), problem.m
+def new_moves(problem: Problem, plain: bool = False, bounded: bool = True) -> Moves:
+    m, bounded = problem.m, bounded or not plain
+    gaps = cluster_gaps(problem) if bounded else longs(m, m, fill=_NO_BOUND)
     into = gaps if problem.symmetric else np.ascontiguousarray(gaps.T)
-    nearest = np.argsort(np.minimum(gaps, into), axis=1, kind="stable").astype(np.int32)
-    return Moves(gaps, into, nearest, ints(m), ints(m + 1), longs(m), ints(m), longs(problem.n))
+    nearest = ints(0, 0) if plain else np.argsort(np.minimum(gaps, into), axis=1, kind="stable").astype(np.int32)
+    return Moves(
+        gaps=gaps,
+        gaps_into=into,
+        nearest=nearest,
+        position=ints(m),
+        clusters=ints(m + 1),
+        edges=longs(m),
+        spare=ints(m),
+        to_go=longs(problem.n),
+        detours=longs(m),
+        plain=plain,
+        bounded=bounded,
+    )
 
 
 @inline
@@ -41,7 +60,7 @@ def _gap(moves: Moves, cluster: int, other: int) -> int:
 
 
 @helper
-def _describe(problem: Problem, moves: Moves, tour: Ints, first: int, count: int) -> None:
+def describe(problem: Problem, moves: Moves, tour: Ints, first: int, count: int) -> None:
     """Refresh `position`, `clusters` and `edges` for a stretch of the tour."""
     m = len(tour)
     for step in range(count):
@@ -107,7 +126,7 @@ def inserts(problem: Problem, moves: Moves, tour: Ints, margin: int, once: bool)
     An edge of ordinary length can take the cluster only if one of its ends is near, so the far ones are not looked at.
     """
     m, improved = len(tour), False
-    _describe(problem, moves, tour, 0, m)
+    describe(problem, moves, tour, 0, m)
     limit, long_edges = _list_long_edges(moves)
     for i in range(m):
         if halted(problem) or (once and improved):
@@ -129,14 +148,14 @@ def inserts(problem: Problem, moves: Moves, tour: Ints, margin: int, once: bool)
                     place, chosen, saving = j, vertex, added
         if place >= 0:
             relocate(tour, i, place, chosen)
-            _describe(problem, moves, tour, min(i, place) - 1, min(m, abs(i - place) + 2))
+            describe(problem, moves, tour, min(i, place) - 1, min(m, abs(i - place) + 2))
             limit, long_edges = _list_long_edges(moves)
             improved = True
     return improved
 
 
 @helper
-def _reversal_cost(problem: Problem, tour: Ints, first: int, count: int) -> int:
+def reversal_cost(problem: Problem, tour: Ints, first: int, count: int) -> int:
     """What the edges inside a stretch cost more when it is walked backwards."""
     extra = 0
     if not problem.symmetric:
@@ -156,12 +175,12 @@ def _try_two_opt(problem: Problem, moves: Moves, tour: Ints, i: int, j: int) -> 
     first, count = wrapped(i + 1, m), wrapped(j - i, m)
     new = stored(matrix, tour[i], tour[j]) + stored(matrix, tour[first], tour[wrapped(j + 1, m)])
     gain = moves.edges[i] + moves.edges[j] - new
-    if gain <= 0 or not 1 < count < m - 1 or gain <= _reversal_cost(problem, tour, first, count):
+    if gain <= 0 or not 1 < count < m - 1 or gain <= reversal_cost(problem, tour, first, count):
         return False
     if problem.symmetric and 2 * count > m:
         first, count = wrapped(j + 1, m), m - count
     reverse(tour, first, count)
-    _describe(problem, moves, tour, first - 1, count + 1)
+    describe(problem, moves, tour, first - 1, count + 1)
     return True
 
 
@@ -169,7 +188,7 @@ def _try_two_opt(problem: Problem, moves: Moves, tour: Ints, i: int, j: int) -> 
 def two_opt(problem: Problem, moves: Moves, tour: Ints, once: bool) -> bool:
     """An improving move has a new edge that is shorter than the old one at the same vertex, so none is missed."""
     m, improved = len(tour), False
-    _describe(problem, moves, tour, 0, m)
+    describe(problem, moves, tour, 0, m)
     for i in range(m):
         if halted(problem) or (once and improved):
             break
@@ -189,7 +208,7 @@ def two_opt(problem: Problem, moves: Moves, tour: Ints, once: bool) -> bool:
 def direct_two_opt(problem: Problem, moves: Moves, tour: Ints, count: int) -> bool:
     """2-opt among the `count` longest edges, each known by the cluster that it leaves."""
     m, improved = len(tour), False
-    _describe(problem, moves, tour, 0, m)
+    describe(problem, moves, tour, 0, m)
     for slot in range(count):
         moves.to_go[slot] = HUGE
     for at in range(m if count else 0):
@@ -205,7 +224,7 @@ def direct_two_opt(problem: Problem, moves: Moves, tour: Ints, count: int) -> bo
 def choosing_two_opt(problem: Problem, moves: Moves, tour: Ints) -> bool:
     """2-opt that chooses anew the two vertices of the first edge (Gutin and Karapetyan, 2009, section 4.2)."""
     matrix, m, improved = problem.matrix, len(tour), False
-    _describe(problem, moves, tour, 0, m)
+    describe(problem, moves, tour, 0, m)
     for i in range(m):
         if halted(problem):
             break
@@ -225,26 +244,9 @@ def choosing_two_opt(problem: Problem, moves: Moves, tour: Ints) -> bool:
                 one, through_one = best_between(problem, before, tour[i], tour[j])
                 two, through_two = best_between(problem, after, tour[second], tour[wrapped(j + 1, m)])
                 gain = old + moves.edges[j] - through_one - through_two
-                if gain > 0 and gain > _reversal_cost(problem, tour, second, count):
+                if gain > 0 and gain > reversal_cost(problem, tour, second, count):
                     tour[i], tour[second], improved = one, two, True
                     reverse(tour, second, count)
-                    _describe(problem, moves, tour, 0, m)
+                    describe(problem, moves, tour, 0, m)
                     break
     return improved
-
-
-@helper
-def swap_and_two_opt(problem: Problem, moves: Moves, tour: Ints, once: bool) -> None:
-    """The local search of GK's rivals: 2-opt, and giving a cluster its best vertex and place, until neither helps."""
-    m, improved = len(tour), True
-    while improved and not halted(problem):
-        improved = two_opt(problem, moves, tour, once)
-        moved = inserts(problem, moves, tour, 0, once)
-        for at in range(m):
-            before, after = tour[wrapped(at - 1, m)], tour[wrapped(at + 1, m)]
-            vertex, through = best_between(problem, before, tour[at], after)
-            if through < stored(problem.matrix, before, tour[at]) + stored(problem.matrix, tour[at], after):
-                if once and moved:
-                    break
-                tour[at], moved = vertex, True
-        improved = (improved or moved) and not once

@@ -2,6 +2,7 @@
 
 from pydantic import Field
 
+from gtsplab._core.settings import added_later
 from gtsplab._solvers.gk.solver import Parameters as GkParameters
 from gtsplab._solvers.gk.solver import Search, solve
 
@@ -22,3 +23,4 @@ class Parameters(GkParameters):
     local_searches: tuple[Search, ...] = Field(_EVERY_SEARCH, description="the heuristic vector")
     local_searches_asymmetric: tuple[Search, ...] = Field(_EVERY_SEARCH, description="the same, for asymmetric costs")
     drop_failed_searches: bool = Field(False, description="never return to a search that has failed on this tour")
+    lower_bounds: bool = added_later(False, "in the plain form, keep GK's bound on a move's cost")

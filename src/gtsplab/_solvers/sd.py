@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from gtsplab._core.jit import Floats, Ints, Longs
-from gtsplab._core.settings import Settings
+from gtsplab._core.settings import Settings, added_later
 from gtsplab._search.generations import LOCAL_OPTIMUM, ONE_MOVE_EACH, UNTOUCHED, improved, random_tours
 from gtsplab._search.operators import distinct_by_cost
 from gtsplab._search.problem import Problem, with_matrix
@@ -23,13 +23,14 @@ class Parameters(Settings):
     thorough_share: float = Field(0.05, ge=0, le=1, description="a newcomer this near the top is improved in full")
     generations: int = Field(100, ge=1, description="the most generations")
     idle_generations: int = Field(10, ge=1, description="generations without a gain that end the run")
+    plain: bool = added_later(False, "try every move in turn, as the papers describe, without our pruning")
 
 
 def solve(problem: Problem, parameters: Parameters, run: Run) -> None:
     problem = with_matrix(problem)
     if run.stopped:
         return
-    moves, generator, size = new_moves(problem), run.generator, parameters.population
+    moves, generator, size = new_moves(problem, parameters.plain, bounded=False), run.generator, parameters.population
     kept, immigrants = max(1, round(parameters.reproduction * size)), round(parameters.immigration * size)
     tours = random_tours(problem, run, size)
     costs = improved(problem, moves, run, tours, ONE_MOVE_EACH)

@@ -4,7 +4,7 @@ import numpy as np
 from pydantic import Field
 
 from gtsplab._core.jit import Flags, Ints, Longs, flags, helper, ints, kernel
-from gtsplab._core.settings import Settings
+from gtsplab._core.settings import Settings, added_later
 from gtsplab._search.cluster_optimisation import best_between
 from gtsplab._search.generations import LOCAL_OPTIMUM, UNTOUCHED, improved, random_tours
 from gtsplab._search.operators import distinct_by_cost, ordered_crossover, reverse
@@ -21,13 +21,14 @@ class Parameters(Settings):
     mutation: float = Field(0.05, ge=0, le=1, description="chance that a child has a stretch reversed")
     island_idle_generations: int = Field(10, ge=1, description="generations without a gain that end an island")
     idle_generations: int = Field(150, ge=1, description="generations without a gain that end the run")
+    plain: bool = added_later(False, "try every move in turn, as the papers describe, without our pruning")
 
 
 def solve(problem: Problem, parameters: Parameters, run: Run) -> None:
     problem = with_matrix(problem)
     if run.stopped:
         return
-    moves, random, islands = new_moves(problem), run.random(), []
+    moves, random, islands = new_moves(problem, parameters.plain, bounded=False), run.random(), []
     for _ in range(parameters.islands):
         tours = random_tours(problem, run, parameters.population)
         islands.append(_evolve(problem, parameters, run, moves, random, tours, final=False))

@@ -71,12 +71,12 @@ def neighbour_swap(problem: Problem, moves: Moves, swapper: Swapper, tour: Ints,
             key ^= key >> np.uint64(32)
         key = scramble(key)
         slot = key & np.uint64(len(swapper.known) - 1)
-        if swapper.known[slot] == key or halted(problem):
+        if (not moves.plain and swapper.known[slot] == key) or halted(problem):
             continue
         if _improve_window(problem, moves, swapper, k):
             improved = True
             for step in range(k):
                 tour[wrapped(start + 1 + step, m)] = swapper.best[step]
-        else:
+        elif not moves.plain:
             swapper.known[slot] = key
     return improved

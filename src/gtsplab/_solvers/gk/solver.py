@@ -8,14 +8,14 @@ from pydantic import Field, model_validator
 
 from gtsplab._core.jit import Flags, Ints, Longs, flags, ints, kernel, longs
 from gtsplab._core.limits import require_memory
-from gtsplab._core.settings import Settings
-from gtsplab._search.cluster_optimisation import optimise_clusters
+from gtsplab._core.settings import Settings, added_later
 from gtsplab._search.construction import random_tour
 from gtsplab._search.operators import move_fragment, ordered_crossover, ranked_without_duplicates
 from gtsplab._search.problem import Problem, with_matrix
 from gtsplab._search.random import Random, below
 from gtsplab._search.run import Run
-from gtsplab._solvers.gk.improvement import Improver, improve_all, new_improver
+from gtsplab._search.tour_moves import new_moves
+from gtsplab._solvers.gk.improvement import Improver, choose_vertices, improve_all, new_improver
 
 Search = Literal[
     "swaps",
@@ -56,6 +56,9 @@ class Parameters(Settings):
     direct_two_opt_share: float = Field(0.25, ge=0, le=1, description="share of edges that direct_two_opt takes")
     drop_failed_searches: bool = Field(True, description="never return to a search that has failed on this tour")
     cluster_optimisation: bool = Field(True, description="end each local improvement with cluster optimisation")
+    skip_unreachable: bool = added_later(False, "before that, drop vertices with no edge to a neighbouring cluster")
+    plain: bool = added_later(False, "try every move in turn, as the papers describe, without our pruning")
+    lower_bounds: bool = added_later(True, "in the plain form, keep the bound of section 3 on a move's cost")
 
     @model_validator(mode="after")
     def _ordered_fragments(self) -> Self:
@@ -74,10 +77,12 @@ def solve(problem: Problem, parameters: Parameters, run: Run) -> None:
     searches = parameters.local_searches if symmetric else parameters.local_searches_asymmetric
     improver = new_improver(
         problem,
+        new_moves(problem, parameters.plain, parameters.lower_bounds),
         searches,
-        parameters.direct_two_opt_share,
-        parameters.cluster_optimisation,
-        parameters.drop_failed_searches,
+        edge_share=parameters.direct_two_opt_share,
+        optimises_clusters=parameters.cluster_optimisation,
+        skips_unreachable=parameters.skip_unreachable,
+        drops_failed=parameters.drop_failed_searches,
     )
     idle_base = parameters.idle_base if symmetric else parameters.idle_base_asymmetric
     random = run.random()
@@ -104,7 +109,7 @@ def _first_generation(problem: Problem, improver: Improver, size: int, run: Run)
     tours, costs = list[Ints](), list[int]()
     while len(tours) < size and not (tours and run.stopped):
         tour = random_tour(problem, run.generator) if tours or run.initial is None else run.initial.copy()
-        optimise_clusters(problem, improver.moves.to_go, tour)
+        choose_vertices(problem, improver, tour)
         costs.append(_improve(problem, improver, tour[None], run)[0])
         tours.append(tour)
     return ranked_without_duplicates(np.array(tours), np.array(costs))

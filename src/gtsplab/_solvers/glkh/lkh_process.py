@@ -30,6 +30,11 @@ Path("{FINAL_TOUR_FILE}").write_text("TOUR_SECTION\\n" + "\\n".join(map(str, tou
 _POLL_SECONDS = 0.01
 
 
+def lkh_is_at_hand(executable: str | None) -> bool:
+    """Whether there is an LKH to try. One that is named and missing is an error, and no reason to skip it."""
+    return bool(executable or os.environ.get("GTSPLAB_LKH") or find_spec("elkai"))
+
+
 def lkh_command(executable: str | None) -> list[str]:
     """The named program, else the one in $GTSPLAB_LKH, else elkai's."""
     named = executable or os.environ.get("GTSPLAB_LKH")
