@@ -1,14 +1,10 @@
 """Fetch data files from an ordered list of sources."""
 
 import hashlib
-import http.client
 import os
 import subprocess
 import sys
 import tempfile
-import time
-import urllib.error
-import urllib.request
 import zipfile
 from collections.abc import Callable, Sequence
 from pathlib import Path, PurePosixPath
@@ -19,13 +15,11 @@ from pydantic import Field
 
 from gtsplab._core.errors import GtspError, InputError
 from gtsplab._core.files import write_bytes
-from gtsplab._core.limits import MAX_UNPACKED_BYTES
 from gtsplab._core.settings import Settings
+from gtsplab._experiments.web import TIMEOUTS_PER_TRANSFER, Unavailable, Web
 from gtsplab._formats.text import decode, unpack
 
 Parsed = TypeVar("Parsed")
-# A transfer may take this many time-outs in all, so that a trickle cannot hang the run.
-_TIMEOUTS_PER_TRANSFER = 24
 
 
 class Source(Settings):
@@ -36,17 +30,14 @@ class Source(Settings):
     sha256: str | None = None  # Of a wheel.
 
 
-class _Unavailable(Exception):
-    """The source as a whole does not answer."""
-
-
 class Downloader:
-    """A source that fails as a whole is not asked again. Only files that `parse` accepts enter the cache."""
+    """A source that has never answered is not asked again. Only files that `parse` accepts enter the cache."""
 
     def __init__(self, sources: Sequence[Source], cache: Path, timeout: float) -> None:
         local = os.environ.get("GTSPLAB_DATA")
         self._sources = [*([Source(type="folder", location=local)] if local else []), *sources]
         self._cache, self._timeout = cache, timeout
+        self._web = Web(timeout)
         self._dead: dict[str, str] = {}
 
     def fetch(self, file: str, parse: Callable[[str, str], Parsed]) -> Parsed:
@@ -58,13 +49,13 @@ class Downloader:
             place = urlsplit(source.location).netloc if source.type == "url" else source.location
             try:
                 if place in self._dead:
-                    raise _Unavailable(self._dead[place])
+                    raise Unavailable(self._dead[place])
                 content = self._read(source, file)
                 if content is None:
                     failures += [f"{place}: no such file"] * (source is not cached)
                     continue
                 parsed = parse(file, decode(unpack(content)))
-            except _Unavailable as error:
+            except Unavailable as error:
                 self._dead[place] = str(error)
                 failures.append(f"{place}: {error}")
             except InputError as error:
@@ -82,7 +73,7 @@ class Downloader:
         name = PurePosixPath(file)
         if source.type == "url":
             url = source.location.replace("{file}", quote(name.name)).replace("{extension}", name.suffix[1:])
-            return self._get(url)
+            return self._web.get(url)
         if source.type == "wheel":
             with zipfile.ZipFile(self._wheel(source)) as archive:
                 member = str(PurePosixPath(source.inside, name.name))
@@ -94,25 +85,6 @@ class Downloader:
         except OSError as error:
             raise InputError(f"cannot read {path}: {error.strerror}") from error
 
-    def _get(self, url: str) -> bytes | None:
-        deadline, content = time.monotonic() + _TIMEOUTS_PER_TRANSFER * self._timeout, bytearray()
-        try:
-            with urllib.request.urlopen(url, timeout=self._timeout) as response:
-                while block := response.read1(2**16):
-                    content += block
-                    if time.monotonic() > deadline or len(content) > MAX_UNPACKED_BYTES:
-                        raise _Unavailable("the transfer is too slow or too large")
-                missing = getattr(response, "length", None)
-        except urllib.error.HTTPError as error:
-            if error.code in (404, 410):
-                return None
-            raise _Unavailable(f"HTTP {error.code}") from error
-        except (OSError, ValueError, http.client.HTTPException) as error:
-            raise _Unavailable(str(getattr(error, "reason", error))) from error
-        if missing:
-            raise InputError("the transfer was cut short")
-        return bytes(content)
-
     def _wheel(self, source: Source) -> Path:
         """The archive is only read. It is never installed, and pip is not allowed to run a source package's code."""
         key = hashlib.sha256(f"{source.location} {source.sha256}".encode()).hexdigest()[:16]
@@ -123,15 +95,15 @@ class Downloader:
             command = [sys.executable, "-m", "pip", "download", "--no-deps", "--only-binary", ":all:", "--dest", folder]
             command += ["--ignore-requires-python", "--retries", "1", "--timeout", str(3 * self._timeout)]
             try:
-                limit = _TIMEOUTS_PER_TRANSFER * self._timeout
+                limit = TIMEOUTS_PER_TRANSFER * self._timeout
                 done = subprocess.run([*command, "--", source.location], capture_output=True, text=True, timeout=limit)
             except subprocess.TimeoutExpired:
-                raise _Unavailable("pip timed out") from None
+                raise Unavailable("pip timed out") from None
             wheels = list(Path(folder).glob("*.whl"))
             if done.returncode or not wheels:
-                raise _Unavailable(f"pip failed: {(done.stderr.strip().splitlines() or ['no wheel'])[-1]}")
+                raise Unavailable(f"pip failed: {(done.stderr.strip().splitlines() or ['no wheel'])[-1]}")
             content = wheels[0].read_bytes()
         if source.sha256 and hashlib.sha256(content).hexdigest() != source.sha256:
-            raise _Unavailable("the wheel does not have the expected SHA-256")
+            raise Unavailable("the wheel does not have the expected SHA-256")
         write_bytes(path, content)
         return path
