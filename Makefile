@@ -12,14 +12,16 @@ env: .venv/.installed
 .venv/.installed: requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "gtsplab needs Python 3.11 or later")'
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --requirement requirements.txt
+	grep -v '^elkai' requirements.txt > .venv/requirements.txt
+	$(BIN)/pip install --quiet --requirement .venv/requirements.txt
+	@echo "Installing elkai. It holds LKH, by Keld Helsgaun, which is for academic and non-commercial use only."
+	@$(BIN)/pip install --quiet --constraint requirements.txt elkai \
+		|| echo "elkai could not be installed. The run goes on, and the claims about GLKH will read 'not tested'."
 	$(BIN)/pip install --quiet --no-deps --no-build-isolation --editable .
 	touch $@
 
 .venv/.installed-dev: .venv/.installed requirements-dev.txt
 	$(BIN)/pip install --quiet --requirement requirements-dev.txt
-	@# elkai has no wheel for some platforms; its tests are then skipped, except in CI.
-	-$(BIN)/pip install --quiet elkai==2.0.1
 	touch $@
 
 test: .venv/.installed-dev

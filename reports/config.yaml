@@ -1,8 +1,5 @@
 # What the committed report was measured with. It is merged over config/config.yaml and config/papers.yaml.
-# It shortens only the tables that would take over a CPU hour in full.
-
-tables:
-  helsgaun_table6: {per_set: 3}
+# It shortens only what would take over a CPU hour in full, and each table says how.
 
 variants:
   # Chosen by the paper's own times, before any run. None of these is capped.
@@ -14,11 +11,13 @@ variants:
     max_published_time: 600
   real_glkh_arc:
     max_published_time: 260
+    per_set: 3
 
   glkh_large:
     stop:
       time_limit: {of_published: 0.2, max: 60}
   glkh_arc:
+    per_set: 3
     stop:
       time_limit: {of_published: 1, min: 0.5, max: 25}
   auto_3s:
@@ -28,5 +27,6 @@ variants:
     stop:
       time_limit: {per_cluster: 0.03, min: 5, max: 200}
   auto_arc:
+    per_set: 3
     stop:
       time_limit: {max: 10}

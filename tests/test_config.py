@@ -3,6 +3,12 @@ from helpers import ROOT, saved
 
 from gtsplab import InputError
 from gtsplab._experiments.plan import Plan
+from gtsplab._experiments.runner import run_batch
+from gtsplab._reporting.claims import CLAIMS
+from gtsplab._reporting.complexity import GROWTHS
+from gtsplab._reporting.fairness import judged_column
+from gtsplab._reporting.measurements import Measurements
+from gtsplab._reporting.protocols import is_capped
 
 DEFAULT = ROOT / "config/config.yaml"
 
@@ -57,15 +63,54 @@ def test_a_grid_expands_and_null_drops(tmp_path):
     assert methods["g.mutations-0.crossovers-4"].parameters["mutations"] == 0
 
 
-def test_the_papers_protocol_covers_every_available_row():
-    tables = Plan.from_files([DEFAULT, ROOT / "config/papers.yaml"]).tables
+def test_the_papers_config_runs_every_claim_as_its_paper_did():
+    tables = {table.name: table for table in Plan.from_files([DEFAULT, ROOT / "config/papers.yaml"]).tables}
     assert len(tables) == 17
-    for table in tables:
-        own = [
-            column for column in table.columns if column.method.variant in table.paper.variants or not column.variant
-        ]
-        assert own
-        assert all(len(column.series) == len(table.rows) for column in own)
+    for claim in (*CLAIMS, *GROWTHS):
+        table = tables[claim.table]
+        column = judged_column(Measurements(table, {}), claim.source)
+        assert (len(column.series), is_capped(column)) == (len(table.rows), False)
+        assert column.variant is None or {len(series.seeds) for series in column.series.values()} == {table.paper.seeds}
+
+
+def test_rows_and_seeds_are_chosen_by_the_papers_times():
+    variant = {"max_published_time": 1000, "seeds_from_published_time": {60: 3, 500: 1}}
+    changes = {"variants": {"real_glkh": variant}, "tables": {"helsgaun_table2": {"max_clusters": None}}}
+    table = Plan.from_files([DEFAULT], changes).tables[1]
+    seeds = {name: len(series.seeds) for name, series in table.columns[0].series.items()}
+    assert [seeds.get(name) for name in ("115rat575", "132d657", "157rat783", "207si1032")] == [10, 3, 1, None]
+
+
+def test_without_lkh_its_jobs_are_left_out(monkeypatch):
+    monkeypatch.delenv("GTSPLAB_LKH", raising=False)
+    monkeypatch.setattr("gtsplab._solvers.glkh.lkh_process.find_spec", lambda name: None)
+    variants = {batch.method.variant for batch in Plan.from_files([DEFAULT]).batches.values()}
+    assert ("glkh" in variants, "real_glkh" in variants) == (True, False)
+
+
+def test_runs_with_and_without_reduction_take_turns_in_one_job(storage, tmp_path):
+    variants = dict.fromkeys(("gk", "glkh", "auto", "eax", "lns")) | {
+        "e": {"solver": "sd", "tables": ["reduction_table4"]}
+    }
+    plan = Plan.from_files(
+        [DEFAULT],
+        {
+            "seeds": 2,
+            "tables": {"reduction_table4": {"exclude": ["5ulysses22", "5gr24"], "max_clusters": 5}},
+            "variants": variants,
+        },
+    )
+    (batch,) = (batch for batch in plan.batches.values() if batch.method.solver == "sd")
+    storage = storage.model_copy(update={"results": str(tmp_path)})
+    records = run_batch(batch, storage)
+    assert [(record["seed"], record["reduction"]) for record in records] == [
+        *((1, how) for how in ("combined", "edge", "vertex", None)),
+        *((2, how) for how in ("edge", "vertex", None, "combined")),
+    ]
+    next(tmp_path.glob("runs/e+edge/*/seed2-*")).unlink()
+    before = {path: path.stat().st_ino for path in tmp_path.rglob("*.json")}
+    run_batch(batch, storage)
+    assert [path.name[:5] for path in before if path.stat().st_ino != before[path]] == ["seed2"] * 3
 
 
 def test_the_ablation_example():

@@ -48,8 +48,37 @@ def test_failures_are_explained(tmp_path, body, message):
         with_lkh(INTERLEAVED, program(tmp_path, body))
 
 
-def test_a_hung_lkh_is_ended_at_the_time_limit(tmp_path):
-    assert with_lkh(INTERLEAVED, program(tmp_path, "exec sleep 600"), time_limit=0.5).stop_reason == "time_limit"
+@pytest.mark.parametrize(("printed", "stage"), [("", "ascent"), ("Ascent time = 0.10 sec.", "first trial")])
+def test_a_run_that_ends_before_lkh_has_a_tour_says_so(tmp_path, printed, stage):
+    with pytest.warns(UserWarning, match=f"before LKH's {stage} did, so this is only the start tour"):
+        result = with_lkh(INTERLEAVED, program(tmp_path, f"echo {printed}; exec sleep 600"), time_limit=1.5)
+    assert result.stop_reason == "time_limit"
+    assert "only the start tour" in result.summary()
+
+
+def test_lkh_is_called_as_glkh_calls_it(tmp_path):
+    instance = Instance.from_coordinates([(3 * i, 0) for i in range(240)], np.arange(240) // 4, metric="EUC_2D")
+    copies_and_answers = f"""
+        size=$(sed -n 's/DIMENSION : //p' problem.atsp)
+        cp lkh.par {tmp_path}/$size.par; cp problem.atsp {tmp_path}/$size.problem
+        echo TOUR_SECTION $(seq $size) -1 > final.tour"""
+    parameters = {"engine": "lkh", "lkh_executable": program(tmp_path, copies_and_answers), "run_time_limit": 60}
+    assert "caveat" not in gtsplab.solve(instance, "glkh", parameters=parameters, target=7).statistics
+    search, post = (
+        dict(line.split(" = ") for line in (tmp_path / f"{size}.par").read_text().splitlines()) for size in (240, 60)
+    )
+    constant = (2**31 - 1) // 4 // 100
+    assert f"M = {constant};" in (tmp_path / "240.problem").read_text()
+    expected = {"MAX_TRIALS": 240, "INITIAL_PERIOD": 120, "ASCENT_CANDIDATES": 239, "MAX_CANDIDATES": 30, "RUNS": 10}
+    expected |= {"POPULATION_SIZE": 5, "OPTIMUM": 7 + 60 * constant, "TIME_LIMIT": 60}
+    assert {keyword: float(search[keyword]) for keyword in expected} == expected
+    assert "TYPE : TSP" in (tmp_path / "60.problem").read_text()
+    assert (post["MAX_TRIALS"], post["RUNS"], "MAX_CANDIDATES" in post, "TIME_LIMIT" in post) == (
+        "240",
+        "1",
+        False,
+        False,
+    )
 
 
 def test_costs_that_lkh_cannot_take(tmp_path):

@@ -1,38 +1,17 @@
 """The comparison's numbers, on records whose answers are known."""
 
+from itertools import product
+
 import numpy as np
 import pytest
-from helpers import ROOT
+from made_up_records import measured
+from scipy import stats
 
 from gtsplab._experiments.catalogue import published_rows
-from gtsplab._experiments.plan import Plan
-from gtsplab._experiments.records import new_record
 from gtsplab._reporting import comparison
 from gtsplab._reporting.latex import latex_lines
 from gtsplab._reporting.layouts import quality_sheet
-from gtsplab._reporting.measurements import Measurements, index_records
 from gtsplab._reporting.profiles import times_to_target
-from gtsplab._reporting.scoreboard import scoreboard_sheet
-
-
-def measured(table, excess, comparisons=None, **variants):
-    """Each run ends `excess(variant, row number)` percent above the best known value, after one second."""
-    dropped = dict.fromkeys(("gk", "glkh", "auto", "eax", "lns"))
-    overrides = {"seeds": 2, "variants": dropped | variants, "comparisons": comparisons or {}}
-    plan = Plan.from_files([ROOT / "config/config.yaml"], overrides)
-    planned, records = next(found for found in plan.tables if found.name == table), []
-    for column in planned.columns:
-        for number, series in enumerate(column.series.values()):
-            cost = series.subject.best_known * (1 + excess(column.method.variant, number) / 100)
-            outcome = {
-                "status": "ok",
-                "cost": cost,
-                "cpu_seconds": 1,
-                "iterations": 1,
-                "trace": [[0.1, 2 * cost], [0.5, cost]],
-            }
-            records += [new_record(column.method, series, seed, **outcome) for seed in series.seeds]
-    return Measurements(planned, index_records(records))
 
 
 def test_holm():
@@ -60,11 +39,35 @@ def test_variants_are_compared_on_common_instances_only():
     assert set(times_to_target(data.runs[data.runs["row"] == "40d198"])) == {0.5, np.inf}
 
 
-@pytest.mark.parametrize(("excess", "verdict"), [(0, "reproduced"), (1, "differs")])
-def test_the_scoreboard_follows_the_measurements(excess, verdict):
-    data = measured("memetic_table3", lambda *_: excess, gk={"solver": "gk"})
-    verdicts = scoreboard_sheet({"memetic_table3": data}).body.set_index("claim")["verdict"]
-    assert (verdicts["GK: error (%)"], verdicts["GLKH on arc routing: error (%)"]) == (verdict, "not run")
+@pytest.mark.parametrize("seed", range(5))
+def test_the_signed_rank_test_under_ties_matches_trying_every_sign(seed):
+    gaps = np.random.default_rng(seed).integers(-2, 4, 12).astype(float)
+    untied = gaps[gaps != 0]
+    ranks = stats.rankdata(np.abs(untied))
+    sums = np.array(list(product((-1, 1), repeat=len(untied)))) @ ranks
+    lean = np.sign(untied) @ ranks
+    assert comparison.signed_rank_test(gaps) == pytest.approx(((np.abs(sums) >= abs(lean)).mean(), lean))
+
+
+def test_ties_do_not_turn_the_winner():
+    # If the zeros took up ranks, the ten small gaps would outweigh the eight large ones.
+    gaps = np.array([0.0] * 100 + [1] * 10 + [-5] * 8)
+    assert comparison.signed_rank_test(gaps)[1] == 10 * 5.5 - 8 * 14.5
+
+
+@pytest.mark.parametrize(("untied", "warns"), [(0, False), (3, True), (12, False)])
+def test_power_is_reckoned_on_the_untied_instances(untied, warns):
+    data = measured("helsgaun_table2", lambda v, row: v == "b" and row < untied, a={"solver": "gk"}, b={"solver": "gk"})
+    sheet = comparison.tests_sheet(data)
+    assert ("no difference can be clear" in sheet.notes[-1]) == warns
+    assert sheet.body["verdict"][0] == ("a is better" if untied == 12 else "no clear difference")
+
+
+def test_different_stop_rules_name_no_winner():
+    hasty = {"solver": "gk", "stop": {"time_limit": 0.1}}
+    sheet = comparison.tests_sheet(measured("helsgaun_table2", lambda v, _: v == "b", a={"solver": "gk"}, b=hasty))
+    assert sheet.body["verdict"][0] == "a is lower, but the stop rules differ"
+    assert "a: to its own stop; b: limited to 0.1 s" in sheet.notes[-1]
 
 
 def test_a_wide_table_is_split_for_latex_and_loses_no_cell():

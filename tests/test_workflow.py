@@ -7,6 +7,7 @@ import signal
 import subprocess
 import sys
 import time
+from importlib.util import find_spec
 
 import pandas as pd
 import pytest
@@ -97,6 +98,15 @@ def test_tables_put_measured_beside_published(project):
     reduction = pd.read_csv(project / "results/tables/reduction_table3.csv", index_col="instance")
     assert reduction.loc["4ulysses16", ["published_vertex_removed", "measured_vertex_removed"]].tolist() == [9, 9]
     assert (project / "results/figures/memetic_table3.pdf").read_bytes().startswith(b"%PDF")
+
+
+@pytest.mark.skipif(not find_spec("elkai") and not os.environ.get("CI"), reason="needs the extra lkh")
+def test_the_report_opens_with_ten_lines_and_judges_real_lkh(project):
+    assert len((project / "results/summary.md").read_text().splitlines()) == 10
+    first = pd.read_csv(project / "results/tables/scoreboard.csv").iloc[0]
+    assert (first["measured"], first["ours"], first["coverage"]) == (100, 100, "10 of 48 rows, 2 seeds")
+    for ending in ("md", "tex"):
+        assert first["reason"] in (project / f"results/tables/scoreboard.{ending}").read_text()
 
 
 def test_records_hold_what_a_run_needs(project):

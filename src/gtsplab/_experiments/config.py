@@ -41,9 +41,6 @@ class Selection(Settings):
     max_published_time: Seconds | None = None  # Leaves out the rows on which the paper took this long or longer.
     seeds_from_published_time: dict[Seconds, Count] = Field(default_factory=dict)  # Fewer seeds from each time up.
     exclude: tuple[str, ...] = ()
-
-
-class TableSelection(Selection):
     per_set: Count | None = None  # Arc routing instances from each of the larger sets.
 
 
@@ -87,7 +84,7 @@ class Config(Settings):
     instances: str = Field("instances", min_length=1)
     results: str = Field("results", min_length=1)
     exclude: tuple[str, ...] = ()
-    tables: dict[str, TableSelection | None] = Field(default_factory=dict)
+    tables: dict[str, Selection | None] = Field(default_factory=dict)
     comparisons: dict[Name, Comparison | None] = Field(default_factory=dict)
     variants: dict[Name, Variant | None] = Field(default_factory=dict)
 

@@ -24,9 +24,8 @@ class PaperTable:
     published: str  # Its file under published/.
     machine: str
     protocol: str
-    variants: tuple[str, ...] = ()  # Those of the shipped configs that follow the protocol.
     seeds: int = 10
-    time_limit: float | None = None
+    time_limit: float | None = None  # The paper's own.
     errata: tuple[str, ...] = ()
     reductions: tuple[str, ...] = ()
 
@@ -44,7 +43,6 @@ def _rivals(number: int, subject: str) -> PaperTable:
         f"memetic2010_table{number}",
         f"for GK and SD {_GUTIN_MACHINE}; for SG and PSO, their own authors' machines",
         "ten runs of GK and SD, and five of SG and PSO",
-        ("gk", "sg", "sd", "pso"),
         errata=(
             _LIKENESS,
             "A published cell is blank where the rival was not run, or where our text of the paper is damaged.",
@@ -52,14 +50,13 @@ def _rivals(number: int, subject: str) -> PaperTable:
     )
 
 
-def _benefit(number: int, file: str, variant: str, reductions: tuple[str, ...], *errata: str) -> PaperTable:
+def _benefit(number: int, file: str, solver: str, reductions: tuple[str, ...], *errata: str) -> PaperTable:
     return PaperTable(
-        f"Gutin and Karapetyan (2009), Table {number}: what reduction saves {variant}",
+        f"Gutin and Karapetyan (2009), Table {number}: what reduction saves {solver}",
         "benefit",
         f"reduction2009_table{number}_{file}",
         _GUTIN_MACHINE,
         "ten runs; the benefit B = (T0 - T) / T0 includes the time of the reduction",
-        (variant,),
         errata=errata,
         reductions=reductions,
     )
@@ -72,7 +69,6 @@ PAPER_TABLES = {
         "helsgaun2015_table1",
         _HELSGAUN_MACHINE,
         "ten tests, each stopped at the best known value",
-        ("glkh",),
         errata=_SMALL_ERRATA,
     ),
     "helsgaun_table2": PaperTable(
@@ -81,15 +77,13 @@ PAPER_TABLES = {
         "helsgaun2015_table2",
         _HELSGAUN_MACHINE,
         "ten tests, each stopped at the best known value",
-        ("glkh",),
     ),
     "helsgaun_table3": PaperTable(
         "Helsgaun (2015), Table 3: GLKH on the small instances in 1 s",
         "quality",
         "helsgaun2015_table3",
         _HELSGAUN_MACHINE,
-        "ten tests of one run, limited to 1 s, with no target",
-        ("glkh_1s",),
+        "ten tests of one run, limited to 1 s after the ascent, with no target",
         time_limit=1,
         errata=_SMALL_ERRATA,
     ),
@@ -98,8 +92,7 @@ PAPER_TABLES = {
         "quality",
         "helsgaun2015_table4",
         _HELSGAUN_MACHINE,
-        "ten tests of one run, limited to 60 s, with no target",
-        ("glkh_60s",),
+        "ten tests of one run, limited to 60 s after the ascent, with no target",
         time_limit=60,
         errata=("For 132d657 and 201pr1002 the paper prints the optimum as the mean value, beside an error above 0.",),
     ),
@@ -109,7 +102,6 @@ PAPER_TABLES = {
         "helsgaun2015_table5",
         _HELSGAUN_MACHINE,
         "one run of 1000 trials, stopped at the paper's Best",
-        ("glkh_large",),
         seeds=1,
         errata=("The paper's Best for 6762pla33810 is 28222961, and is used here; its published tour costs 28223961.",),
     ),
@@ -119,7 +111,6 @@ PAPER_TABLES = {
         "helsgaun2015_table6",
         _HELSGAUN_MACHINE,
         "one run of 1000 trials on every instance of a set, stopped at the best known value",
-        ("glkh_arc",),
         seeds=1,
         errata=(
             "The printed MRPP rows have n > 2m, which the transformation cannot give.",
@@ -134,7 +125,6 @@ PAPER_TABLES = {
         "memetic2010_stability",
         _GUTIN_MACHINE,
         "100 runs",
-        ("gk",),
         seeds=100,
     ),
     "memetic_table3": PaperTable(
@@ -143,7 +133,6 @@ PAPER_TABLES = {
         "memetic2010_table3",
         _GUTIN_MACHINE,
         "ten runs, each to GK's own termination",
-        ("gk",),
     ),
     "reduction_table3": PaperTable(
         "Gutin and Karapetyan (2009), Table 3: vertex, edge and combined reduction",
@@ -161,22 +150,28 @@ PAPER_TABLES = {
     "reduction_table4": _benefit(
         4,
         "exact",
-        "exact",
+        "Exact",
         METHODS,
         "The paper's Exact is Concorde on a transformed instance; ours is branch-and-cut.",
         "The paper prints 0.0 % of edges for 6bayg29, and 37.9 % in its Table 3.",
     ),
-    "reduction_table5": _benefit(5, "gkk", "gkk", METHODS, _LIKENESS),
-    "reduction_table6": _benefit(6, "sd", "sd", METHODS, _LIKENESS),
-    "reduction_table7": _benefit(7, "sg", "sg", ("vertex",), _LIKENESS),
-    "reduction_table8": _benefit(8, "gk", "gk_modified", METHODS),
+    "reduction_table5": _benefit(
+        5,
+        "gkk",
+        "GKK",
+        METHODS,
+        _LIKENESS,
+        "The paper prints a benefit of 26 % on 134gr666 from removing no vertex, which shows the noise in its rows.",
+    ),
+    "reduction_table6": _benefit(6, "sd", "SD", METHODS, _LIKENESS),
+    "reduction_table7": _benefit(7, "sg", "SG", ("vertex",), _LIKENESS),
+    "reduction_table8": _benefit(8, "gk", "the modified GK", METHODS),
     "reduction_table9": PaperTable(
         "Gutin and Karapetyan (2009), Table 9: SD's time against a cubic estimate",
         "estimate",
         "reduction2009_table9_sd",
         _GUTIN_MACHINE,
         "ten runs",
-        ("sd",),
         errata=(_LIKENESS,),
     ),
 }

@@ -15,7 +15,7 @@ from gtsplab._experiments.config import Budget, Comparison, Config, Selection, V
 from gtsplab._experiments.config_files import ConfigFiles
 from gtsplab._experiments.paper_tables import PAPER_TABLES, SMALL_NETWORK_SETS, STANDARD_TABLES, PaperTable
 from gtsplab._experiments.subjects import Subject, file_subjects, generated_subject, published_subject
-from gtsplab._experiments.tasks import REDUCE, Batch, Method, Series, batches, settings_key
+from gtsplab._experiments.tasks import COUNTING, REDUCE, Batch, Method, Series, batches, settings_key
 from gtsplab._experiments.variants import expand
 from gtsplab._solvers.glkh.lkh_process import lkh_is_at_hand
 
@@ -128,11 +128,7 @@ class Plan:
 
     def _table(self, name: str, selection: Selection) -> PlannedTable:
         paper = PAPER_TABLES.get(name)
-        rows = (
-            _own_rows(name, selection)
-            if isinstance(selection, Comparison)
-            else _paper_rows(PAPER_TABLES[name], selection)
-        )
+        rows = _own_rows(name, selection) if isinstance(selection, Comparison) else _paper_rows(PAPER_TABLES[name])
         default = (*STANDARD_TABLES, *self.config.comparisons)
         methods: list[tuple[Method, Variant | None]] = [
             (method, variant)
@@ -145,6 +141,8 @@ class Plan:
         if paper and paper.reductions and (columns or paper.layout == "reduction"):
             columns = _with_reductions(columns, paper.reductions)
             columns += [self._column(_reducing(how), None, selection, paper, rows) for how in paper.reductions]
+        if paper and paper.layout == "arc_routing" and columns:
+            columns.append(self._column(COUNTING, None, selection, paper, rows))
         baseline, names = getattr(selection, "baseline", None), [column.method.variant for column in columns]
         if baseline is not None and baseline not in names:
             raise SettingError(("comparisons", name, "baseline"), unknown_name("variant", baseline, names))
@@ -158,9 +156,11 @@ class Plan:
         excluded = _excluded([*self.config.exclude, *table.exclude, *selections[1].exclude])
         usual = self.config.seeds if paper is None or paper.seeds == 10 else paper.seeds
         seeds = min((selection.seeds for selection in selections if selection.seeds), default=usual)
-        seeds = 1 if variant is None and paper and paper.layout == "benefit" else seeds  # Only the counts are shown.
+        seeds = 1 if variant is None and paper and paper.layout != "reduction" else seeds  # Only the counts are shown.
         longest = min(selection.max_published_time or math.inf for selection in selections)
         steps = [step for selection in selections for step in selection.seeds_from_published_time.items()]
+        if paper and paper.layout == "arc_routing":
+            rows = _sampled(rows, min((each.per_set for each in selections if each.per_set), default=None))
         series = {}
         for row in rows:
             if row.subject.m <= largest and row.subject.name not in excluded and row.published_time < longest:
@@ -174,9 +174,11 @@ def _excluded(names: Sequence[str], *where: str) -> set[str]:
         return {published_subject(name).name for name in names}
 
 
-def _paper_rows(paper: PaperTable, selection: Selection) -> list[Row]:
+def _paper_rows(paper: PaperTable) -> list[Row]:
     if paper.layout == "arc_routing":
-        return [row for printed in paper.rows() for row in _network_rows(printed, getattr(selection, "per_set", None))]
+        return [
+            Row(name, published_subject(name), printed) for printed in paper.rows() for name in _set_members(printed)
+        ]
     rows = []
     for printed in paper.rows():
         subject = published_subject(printed["instance"])
@@ -186,12 +188,19 @@ def _paper_rows(paper: PaperTable, selection: Selection) -> list[Row]:
     return rows
 
 
-def _network_rows(printed: Mapping[str, str], per_set: int | None) -> list[Row]:
+def _set_members(printed: Mapping[str, str]) -> list[str]:
+    return sorted(entry.name for entry in network_set(printed["problem"], printed["set"]))
+
+
+def _sampled(rows: list[Row], per_set: int | None) -> list[Row]:
     """A small set in full; of another, the middle one of each of `per_set` equal shares of its sorted names."""
-    names = sorted(entry.name for entry in network_set(printed["problem"], printed["set"]))
-    if per_set and per_set < len(names) and printed["set"] not in SMALL_NETWORK_SETS:
-        names = [names[(2 * share + 1) * len(names) // (2 * per_set)] for share in range(per_set)]
-    return [Row(name, published_subject(name), printed) for name in names]
+    sample = []
+    for printed, group in groupby(rows, key=lambda row: row.published):
+        members = list(group)
+        if per_set and per_set < len(members) and printed["set"] not in SMALL_NETWORK_SETS:
+            members = [members[(2 * share + 1) * len(members) // (2 * per_set)] for share in range(per_set)]
+        sample += members
+    return sample
 
 
 def _can_run(method: Method) -> bool:

@@ -13,7 +13,7 @@ from typing import Any
 
 from gtsplab._core.errors import file_error
 from gtsplab._core.files import FilePath, write_lines
-from gtsplab._experiments.tasks import REDUCE, Method, Series, settings_key
+from gtsplab._experiments.tasks import COUNT, REDUCE, Method, Series, settings_key
 from gtsplab._formats.text import read_text
 
 FORMAT_VERSION = 1
@@ -90,6 +90,8 @@ def read_records(path: FilePath) -> list[Record]:
 def _required_outcome(record: Record) -> dict[str, Any]:
     if record.get("status") != "ok":
         return {"error": str}
+    if record.get("solver") == COUNT:
+        return {"n": int, "m": int}
     if record.get("solver") == REDUCE:
         return dict.fromkeys(("cpu_seconds", "vertices_removed", "edges_removed", "edges_considered"), Real)
     return {"cpu_seconds": Real, "cost": Real, "tour": list}

@@ -18,7 +18,7 @@ from gtsplab._core.errors import GtspError, InputError
 from gtsplab._experiments.external import run_external
 from gtsplab._experiments.records import Record, new_record, read_records, write_records
 from gtsplab._experiments.subjects import Loader, Storage
-from gtsplab._experiments.tasks import REDUCE, Batch, Method, Series, record_path
+from gtsplab._experiments.tasks import COUNT, REDUCE, Batch, Method, Series, record_path
 from gtsplab._model.instance import Instance
 from gtsplab._solvers.registry import SOLVERS
 
@@ -115,6 +115,8 @@ def _work(tasks: list[Task], storage: Storage, sender: Connection, receiver: Con
 
 
 def _measure(method: Method, series: Series, seed: int, instance: Instance) -> Record:
+    if method.solver == COUNT:
+        return {"n": instance.n, "m": instance.m}
     if method.solver == REDUCE:
         done = reduce(instance, str(method.reduction))
         counts = {key: getattr(done, key) for key in ("vertices_removed", "edges_removed", "edges_considered")}

@@ -16,6 +16,8 @@ from gtsplab._solvers.registry import SOLVERS
 
 # The solver of a task that only reduces.
 REDUCE = "reduce"
+# The solver of a task that only builds an instance, and counts its vertices and clusters.
+COUNT = "count"
 # Short runs share a job until they add up to this much, as each job pays for starting Python.
 _BATCH_SECONDS = 40
 # A batch is passed as one argument, which Linux limits to 128 kB.
@@ -44,6 +46,8 @@ class Method(Settings):
         """A hash of the source code that the runs depend on."""
         if self.solver == REDUCE:
             return source_hash("gtsplab._api.reducing")
+        if self.solver == COUNT:
+            return source_hash("gtsplab._formats.detect")
         if self.solver not in SOLVERS:
             return external_code(self.solver, self.parameters)
         return digest([source_hash(SOLVERS[self.solver].module), source_hash("gtsplab._api.solving")])
@@ -60,6 +64,9 @@ class Method(Settings):
         """Names for what must be compiled first."""
         solver = [f"{self.solver}-{self.code}"] if self.solver in SOLVERS else []
         return solver + [f"{REDUCE}-{source_hash('gtsplab._api.reducing')}"] * bool(self.reduction)
+
+
+COUNTING = Method(variant="_sizes", solver=COUNT, parameters={})
 
 
 class Series(Settings):
@@ -89,7 +96,7 @@ def record_path(results: str, method: Method, series: Series, seed: int) -> Path
 def expected_seconds(method: Method, series: Series) -> float:
     """A rough guess for one run, to size batches and cluster jobs."""
     n, m = series.subject.n, series.subject.m
-    if method.solver == REDUCE:
+    if method.solver in (REDUCE, COUNT):
         return (n / 3000) ** 2
     if method.solver not in SOLVERS:
         return series.time_limit or m / 10

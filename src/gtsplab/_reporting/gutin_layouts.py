@@ -1,9 +1,12 @@
 """The tables of Gutin and Karapetyan that compare solvers, or a solver with and without reduction."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
 from gtsplab._experiments.catalogue import published_rows
+from gtsplab._experiments.plan import Column
 from gtsplab._reporting.layouts import Builder, reduction_figures
 from gtsplab._reporting.measurements import Measurements, variant_label
 from gtsplab._reporting.notes import table_notes
@@ -94,23 +97,32 @@ def benefit_figures(data: Measurements, variant: str) -> pd.DataFrame:
     return figures
 
 
+def _form_label(column: Column) -> str:
+    is_tuned = column.method.solver in ("gk", "gkk", "sd", "sg") and not column.method.parameters.get("plain")
+    return f"{column.method.variant} (ours, tuned)" if is_tuned else variant_label(column)
+
+
+def _benefit_notes(data: Measurements, column: Column, figures: pd.DataFrame) -> Iterator[str]:
+    variant = column.method.variant
+    if data.good.loc[data.good["variant"] == variant, "interleaved"].all():
+        yield f"For {variant}, the runs with and without reduction took turns in one job."
+    for how in column.reductions:
+        if not np.isnan(gain := figures[f"{how}_benefit_pct"].mean()):
+            before, after = (data.summary(name)["error_pct"].mean() for name in (variant, f"{variant}+{how}"))
+            outcome = f"saves {gain:.0f} % of its time" if gain >= 0.5 else f"does not pay off (B = {gain:.0f} %)"
+            yield f"For {variant}, {how} reduction {outcome}; the mean error goes from {before:.2f} % to {after:.2f} %."
+
+
 def benefit_sheet(data: Measurements) -> Sheet:
     builder, notes = Builder(data), table_notes(data)
     labels = {key: label for key, label in _BENEFIT.items() if key in data.published}
     builder.add_published(labels)
     for column in data.columns:
         variant = column.method.variant
-        if column.variant and "+" not in variant:
+        if column.variant and not column.follows:
             figures = benefit_figures(data, variant)
-            builder.add(f"measured_{variant}_", f"measured, {variant_label(column)}", figures, labels)
-            for key in (key for key in labels if key.endswith("benefit_pct") and figures[key].notna().any()):
-                how, gain = key.partition("_")[0], figures[key].mean()
-                errors = [data.summary(name)["error_pct"].mean() for name in (variant, f"{variant}+{how}")]
-                verdict = f"saves {gain:.0f} % of its time" if gain >= 0.5 else f"does not pay off (B = {gain:.0f} %)"
-                notes.append(
-                    f"For {variant}, {how} reduction {verdict}; "
-                    f"the mean error goes from {errors[0]:.2f} % to {errors[1]:.2f} %."
-                )
+            builder.add(f"measured_{variant}_", f"measured, {_form_label(column)}", figures, labels)
+            notes += _benefit_notes(data, column, figures)
     builder.summarise("Average", data.covered, ["_pct"])
     return builder.sheet(notes)
 
@@ -124,7 +136,7 @@ def estimate_sheet(data: Measurements) -> Sheet:
         cubes = data.sizes[summary.index].astype(float) ** 3
         factor = np.exp(np.log(summary["time_s"].clip(lower=1e-5) / cubes).mean())
         summary["estimate_s"] = factor * cubes
-        builder.add(f"measured_{column.method.variant}_", f"measured, {variant_label(column)}", summary, labels)
+        builder.add(f"measured_{column.method.variant}_", f"measured, {_form_label(column)}", summary, labels)
         notes.append(
             f"The estimate is 6.3319e-08 n^3 as published, and {factor:.4e} n^3 as fitted to {column.method.variant}."
         )

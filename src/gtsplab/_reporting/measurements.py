@@ -15,6 +15,7 @@ from gtsplab._solvers.registry import SOLVERS
 _FIELDS = (
     *("row", "variant", "seed", "status", "error", "cost", "cpu_seconds", "iterations", "stop_reason", "lower_bound"),
     *("trace", "tour", "cpu_model", "vertices_removed", "edges_removed", "edges_considered", "n", "m"),
+    *("source", "interleaved", "caveat"),
 )
 _NUMBERS = ("cost", "cpu_seconds", "iterations", "lower_bound", "vertices_removed", "edges_removed", "edges_considered")
 # Float costs that differ by less than this share are the same cost.
@@ -28,8 +29,21 @@ def index_records(records: Iterable[Record]) -> RecordIndex:
 
 
 def variant_label(column: Column) -> str:
-    solver = SOLVERS.get(column.method.solver)
-    return column.method.variant + " (ours)" * bool(solver and solver.ours)
+    """Marks what is our own, so that nobody takes it for a paper's method."""
+    method = column.method
+    if method.uses_lkh:
+        return f"{method.variant} (real LKH)"
+    is_ours = method.solver == "glkh" or (method.solver in SOLVERS and SOLVERS[method.solver].ours)
+    return f"{method.variant} (ours)" if is_ours else method.variant
+
+
+def _flattened(record: Record) -> Record:
+    statistics = record.get("statistics")
+    return record | {
+        "source": str(record["software"].get("source")),
+        "interleaved": bool(record.get("interleaved")),
+        "caveat": statistics.get("caveat") if isinstance(statistics, dict) else None,
+    }
 
 
 @dataclass
@@ -41,7 +55,7 @@ class Measurements:
     def runs(self) -> pd.DataFrame:
         """One row for each planned run that has a record. Errors are against `reference`."""
         found = [
-            self.records[key] | {"row": row}
+            _flattened(self.records[key]) | {"row": row}
             for column in self.table.columns
             for row, series in column.series.items()
             for asked in [settings_key(column.method, series)]
@@ -70,6 +84,18 @@ class Measurements:
         """Those with at least one record."""
         present = set(self.runs["variant"])
         return [column for column in self.table.columns if column.method.variant in present]
+
+    @cached_property
+    def mixed_versions(self) -> dict[str, str]:
+        """The variants whose records come from several versions of their solver, with the runs of each version."""
+        counts = {
+            variant: sources.value_counts().sort_index() for variant, sources in self.runs.groupby("variant")["source"]
+        }
+        return {
+            str(variant): ", ".join(f"{runs} from {source}" for source, runs in versions.items())
+            for variant, versions in counts.items()
+            if len(versions) > 1
+        }
 
     def summary(self, variant: str) -> pd.DataFrame:
         """A variant's means for each row, in the papers' columns. A failed run counts as a miss."""

@@ -2,9 +2,10 @@
 
 import json
 
-from gtsplab._experiments.config import Budget, Variant
+from gtsplab._experiments.config import Budget, Stop, Variant
 from gtsplab._experiments.plan import Column
 from gtsplab._reporting.measurements import Measurements, variant_label
+from gtsplab._solvers.registry import SOLVERS
 
 
 def table_notes(data: Measurements, coverage: str | None = None) -> list[str]:
@@ -18,8 +19,11 @@ def table_notes(data: Measurements, coverage: str | None = None) -> list[str]:
         machines = ", ".join(sorted(set(data.runs["cpu_model"])))
         notes.append(f"Measured: CPU seconds without compilation, on {machines}.")
     notes += [
-        _protocol(data, column) for column in data.columns if column.variant or not paper or paper.layout == "reduction"
+        _protocol(data, column)
+        for column in data.columns
+        if (column.variant and not column.follows) or (paper and paper.layout == "reduction")
     ]
+    notes += _cautions(data)
     notes += paper.errata if paper else ()
     if len(data.failed):
         notes.append(f"{len(data.failed)} runs failed. They count as misses, and are listed in the table of failures.")
@@ -41,6 +45,35 @@ def table_notes(data: Measurements, coverage: str | None = None) -> list[str]:
     return notes
 
 
+def mixed_version_notes(data: Measurements) -> list[str]:
+    return [
+        f"Warning: {variant} mixes runs from different versions of its solver ({versions})."
+        for variant, versions in data.mixed_versions.items()
+    ]
+
+
+def _cautions(data: Measurements) -> list[str]:
+    notes = mixed_version_notes(data)
+    for (variant, caveat), runs in data.runs.groupby(["variant", "caveat"]):
+        notes.append(f"In {len(runs)} runs of {variant} ({', '.join(runs['row'].unique())}), {caveat}.")
+    if any(column.method.uses_lkh for column in data.columns):
+        notes.append("Our runs of real LKH each include the ascent, which the paper's scripts read from a file.")
+    return notes
+
+
+def stop_rule(column: Column) -> str:
+    """What ends a run, besides the solver's own rule."""
+    stop = column.variant.stop if column.variant else Stop()
+    parts = ["stopped at the best known value"] if stop.target else []
+    if stop.time_limit:
+        parts.append(f"limited to {_time_limit(stop.time_limit)}")
+    if column.method.solver == "glkh" and (seconds := column.method.parameters["run_time_limit"]) is not None:
+        parts.append(f"limited to {seconds:g} s after the ascent")
+    if stop.iterations:
+        parts.append(f"limited to {stop.iterations} iterations")
+    return ", ".join(parts) or "to its own stop"
+
+
 def _time_limit(limit: float | Budget) -> str:
     if not isinstance(limit, Budget):
         return f"{limit:g} s"
@@ -52,13 +85,17 @@ def _time_limit(limit: float | Budget) -> str:
 
 
 def _settings(variant: Variant, column: Column) -> list[str]:
-    stop, parts = variant.stop, [f"solver {column.method.solver}"]
-    parts += [f"parameters {json.dumps(variant.parameters)}"] * bool(variant.parameters)
-    parts += [f"{column.method.reduction} reduction"] * bool(column.method.reduction)
-    parts += [f"{variant.threads} threads"] * (variant.threads > 1)
-    parts += ["stopped at the best known value"] * bool(stop.target)
-    parts += [f"limited to {_time_limit(stop.time_limit)}"] if stop.time_limit else []
-    return parts + [f"limited to {stop.iterations} iterations"] * bool(stop.iterations)
+    method = column.method
+    parts = [f"solver {method.solver}"]
+    if method.solver == "glkh" and not method.uses_lkh:
+        parts = ["solver glkh on our own engine, not on LKH"]
+    if variant.parameters:
+        parts.append(f"parameters {json.dumps(variant.parameters)}")
+    if method.reduction:
+        parts.append(f"{method.reduction} reduction")
+    if variant.threads > 1:
+        parts.append(f"{variant.threads} threads")
+    return [*parts, stop_rule(column)]
 
 
 def shortenings(data: Measurements, column: Column) -> list[str]:
@@ -66,13 +103,18 @@ def shortenings(data: Measurements, column: Column) -> list[str]:
     paper, runs = data.table.paper, data.runs[data.runs["variant"] == column.method.variant]
     if paper is None:
         return []
-    seeds, found = int(runs.groupby("row").size().min()), []
+    counts, found = runs.groupby("row").size(), []
+    seeds, most = counts.min(), counts.max()
     if seeds < paper.seeds and (column.variant or paper.layout == "reduction"):
-        found.append(f"{seeds} of {paper.seeds} seeds")
-    stop = column.variant.stop if column.variant and column.method.variant.partition("+")[0] in paper.variants else None
+        found.append(f"{seeds} of {paper.seeds} seeds" + ("" if seeds == most else " on some rows"))
+    is_papers_solver = column.method.solver in SOLVERS and not SOLVERS[column.method.solver].ours
+    limit = column.variant.stop.time_limit if column.variant else None
     capped = int((runs["stop_reason"] == "time_limit").sum())
-    if stop and capped and stop.time_limit not in (None, paper.time_limit):
+    if is_papers_solver and capped and limit not in (None, paper.time_limit):
         found.append(f"a time cap, which ended {capped} of {len(runs)} runs")
+    planned = sum(len(series.seeds) for series in column.series.values())
+    if len(runs) < planned:
+        found.append(f"only {len(runs)} of the {planned} planned runs are made")
     return found
 
 

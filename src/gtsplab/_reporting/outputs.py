@@ -1,12 +1,14 @@
 """Write every table and figure of a plan, and the page that shows them all."""
 
 import base64
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
 import jinja2
 
+from gtsplab._core.escaping import markdown
 from gtsplab._core.files import write_lines, write_text
 from gtsplab._experiments.plan import Plan
 from gtsplab._experiments.records import Record, write_records
@@ -14,7 +16,7 @@ from gtsplab._experiments.subjects import Loader
 from gtsplab._experiments.tasks import settings_key
 from gtsplab._plotting.style import save_figure
 from gtsplab._reporting.arc_layout import arc_sheet
-from gtsplab._reporting.comparison import compared, failures_sheet, summary_sheet, tests_sheet
+from gtsplab._reporting.comparison import compared, failures_sheet, mixed_versions_sheet, summary_sheet, tests_sheet
 from gtsplab._reporting.complexity import complexity_picture, complexity_sheet, fits
 from gtsplab._reporting.figures import Picture, reduction_picture, size_picture, tour_pictures
 from gtsplab._reporting.gutin_layouts import benefit_sheet, estimate_sheet, rivals_sheet, stability_sheet
@@ -24,6 +26,7 @@ from gtsplab._reporting.measurements import Measurements, RecordIndex, index_rec
 from gtsplab._reporting.profiles import profiles_picture
 from gtsplab._reporting.scoreboard import scoreboard_sheet
 from gtsplab._reporting.sheet import Sheet
+from gtsplab._reporting.summary import summary_lines
 
 _LAYOUTS: dict[str, Callable[[Measurements], Sheet]] = {
     "quality": quality_sheet,
@@ -44,7 +47,11 @@ class Section(NamedTuple):
 
 def write_outputs(plan: Plan, records: Iterable[Record], folder: Path) -> None:
     index = index_records(records)
-    sections, images = list(_sections(plan, index)), {}
+    tables = {table.name: Measurements(table, index) for table in plan.tables}
+    sections, images = list(_sections(plan, tables)), {}
+    summary = summary_lines(tables) if any(table.paper for table in plan.tables) else []
+    if summary:
+        write_lines(folder / "summary.md", (f"{number}. {markdown(line)}" for number, line in enumerate(summary, 1)))
     for section in sections:
         for sheet in section.sheets:
             write_text(folder / "tables" / f"{sheet.name}.csv", sheet.csv())
@@ -66,7 +73,7 @@ def write_outputs(plan: Plan, records: Iterable[Record], folder: Path) -> None:
     )
     hours = sum(record.get("cpu_seconds", 0) for record in used) / 3600
     page = templates.get_template("report.html").render(
-        sections=sections, images=images, runs=len(used), hours=hours, versions=versions
+        summary=summary, sections=sections, images=images, runs=len(used), hours=hours, versions=versions
     )
     write_text(folder / "report.html", page)
 
@@ -84,13 +91,15 @@ def _used(plan: Plan, index: RecordIndex) -> list[Record]:
     return [index[key] for key in keys if key in index]
 
 
-def _sections(plan: Plan, index: RecordIndex) -> Iterator[Section]:
-    measured = (Measurements(table, index) for table in plan.tables)
-    tables = {data.table.name: data for data in measured if not data.runs.empty}
+def _sections(plan: Plan, planned: dict[str, Measurements]) -> Iterator[Section]:
+    tables = {name: data for name, data in planned.items() if not data.runs.empty}
     if any(table.paper for table in plan.tables):
-        yield Section([scoreboard_sheet(tables)], [])
+        yield Section([scoreboard_sheet(planned)], [])
     if failures := failures_sheet(list(tables.values())):
         yield Section([failures], [])
+    if mixed := mixed_versions_sheet(list(tables.values())):
+        warnings.warn(f"{len(mixed.body)} columns mix versions of a solver; the report lists them", stacklevel=2)
+        yield Section([mixed], [])
     for data in tables.values():
         yield _table_section(data, Loader(plan.config.storage))
     if found := fits(tables):

@@ -1,200 +1,140 @@
-"""Each claim of the papers, with a verdict by a stated rule."""
+"""Each claim of the papers, with a verdict and its reason."""
 
-from collections.abc import Callable, Iterator, Mapping
-from functools import partial
+import math
+from collections.abc import Mapping
 from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
-from gtsplab._experiments.catalogue import published_rows
-from gtsplab._reporting.arc_layout import published_sets, set_summary
-from gtsplab._reporting.complexity import SUBJECTS, fits
-from gtsplab._reporting.gutin_layouts import benefit_figures, rows_in_set, stability_figures
-from gtsplab._reporting.layouts import reduction_figures
+from gtsplab._experiments.plan import Column
+from gtsplab._reporting.claims import CLAIMS, EXPONENT, Claim
+from gtsplab._reporting.complexity import GROWTHS, Growth, fitted
+from gtsplab._reporting.estimates import Estimate
+from gtsplab._reporting.evidence import Evidence
+from gtsplab._reporting.fairness import NOT_RUN, judged_column, obstacle, own_column, runner
 from gtsplab._reporting.measurements import Measurements
-from gtsplab._reporting.notes import shortenings
-from gtsplab._reporting.sheet import PUBLISHED, Heading, Sheet
+from gtsplab._reporting.protocols import Protocol
+from gtsplab._reporting.sheet import PUBLISHED, Heading, Sheet, number_text
+from gtsplab._reporting.verdicts import Rule, Verdict, judge
+
+_NOTHING = Estimate(math.nan, math.nan)
+_NOTES = [
+    "Reproduced: the measured figure meets the rule. Better, or differs: it does not, and its interval excludes the "
+    "published figure. Not tested: there is no like-for-like test, or its interval is too wide to decide.",
+    "Only runs with the paper's own settings are judged, and only once every planned run is made. The config chooses "
+    "the rows beforehand. Runs under a cap of ours are shown, and not judged.",
+    "Both figures are means over the same rows, so on partial coverage the published one is not the paper's average. "
+    "Intervals are 95 %, over seeds; where a row has one run, and for exponents, they are over instances.",
+    "Ours is our own engine in place of LKH, or our tuned search in place of the plain one, on the same rows. It is "
+    "never judged, and its table states any cap.",
+]
 
 
-class Rule(NamedTuple):
-    text: str
-    holds: Callable[[float, float], bool]  # Of the published and the measured figure.
-
-
-class Figures(NamedTuple):
-    published: float
-    measured: float
-    rows: int
-    of: int
-
-
-class Claim(NamedTuple):
-    text: str
+class Finding(NamedTuple):
+    topic: str
+    claim: str
     table: str
-    figures: Callable[[Measurements], Figures]
     rule: Rule
-    digits: int = 2
+    digits: int
+    verdict: Verdict
+    reason: str
+    estimate: Estimate = _NOTHING
+    ours: float = math.nan
+    coverage: str = ""
+
+    def shown(self, value: float) -> str:
+        return number_text(value, self.digits)
 
 
-_ALL = Rule("not below the published", lambda printed, measured: measured >= printed)
-_HITS = Rule("at most 5 points lower", lambda printed, measured: measured >= printed - 5)
-_ERROR = Rule("at most 0.02 points higher", lambda printed, measured: measured <= printed + 0.02)
-_QUARTER = Rule("within 25 %", lambda printed, measured: abs(measured - printed) <= 0.25 * abs(printed))
-_FACTOR_TWO = Rule("within a factor of 2", lambda printed, measured: printed / 2 <= measured <= 2 * printed)
-_HALF = Rule("at least half the published", lambda printed, measured: measured >= printed / 2)
-_ABOVE_ONE = Rule("above 1", lambda _, measured: measured > 1)
-_CLOSE = Rule("within 0.5", lambda printed, measured: abs(measured - printed) <= 0.5)
+def findings(tables: Mapping[str, Measurements]) -> list[Finding]:
+    return [
+        *(_claim_finding(claim, tables.get(claim.table)) for claim in CLAIMS),
+        *(_growth_finding(growth, tables.get(growth.table)) for growth in GROWTHS),
+    ]
 
 
-def _means(printed: pd.Series, measured: pd.Series) -> Figures:
-    """Both over the rows that both have."""
-    both = pd.concat([printed, measured], axis=1).dropna().astype(float)
-    return Figures(both.iloc[:, 0].mean(), both.iloc[:, 1].mean(), len(both), len(printed))
+def _verdict(
+    why_not: str | None, source: Protocol | str, estimate: Estimate, rule: Rule, remark: str = ""
+) -> tuple[Verdict, str]:
+    if why_not:
+        return "not tested", why_not
+    verdict, ground = judge(estimate, rule)
+    sentence = f"{runner(source)} {ground}" + (f"; {remark}" if remark and verdict == "differs" else "")
+    return verdict, f"{sentence[0].upper()}{sentence[1:]}."
 
 
-def _own_variant(data: Measurements) -> str:
-    return data.table.paper.variants[0] if data.table.paper else ""
-
-
-def _column(key: str, data: Measurements) -> Figures:
-    return _means(data.published[key], data.summary(_own_variant(data))[key])
-
-
-def _reduction(key: str, data: Measurements) -> Figures:
-    return _means(data.published[key], reduction_figures(data)[key])
-
-
-def _benefit(key: str, data: Measurements) -> Figures:
-    return _means(data.published[key], benefit_figures(data, _own_variant(data))[key])
-
-
-def _rival_error(rival: str, data: Measurements) -> Figures:
-    rows = rows_in_set(data, rival)
-    errors = data.summary(rival)["error_pct"].reindex(rows)
-    printed = next(row for row in published_rows("memetic2010_set_averages") if row["set"] == rival)
-    # The paper's average is for the whole set, so part of the set is no test of it.
-    return Figures(float(printed[f"{rival}_error_pct"]), errors.mean(skipna=False), errors.count(), len(rows))
-
-
-def _rival_time(rival: str, data: Measurements) -> Figures:
-    printed = (data.published[f"{rival}_time_s"] / data.published["gk_time_s"]).dropna()
-    return _means(printed, data.summary(rival)["time_s"] / data.summary("gk")["time_s"])
-
-
-def _spread(data: Measurements) -> Figures:
-    frames = data.published, stability_figures(data, _own_variant(data))
-    return _means(*(100 * frame["cost_deviation"] / frame["mean_cost"] for frame in frames))
-
-
-def _arc_error(data: Measurements) -> Figures:
-    return _means(published_sets(data)["error_pct"], set_summary(data, _own_variant(data))["error_pct"])
-
-
-def _arc_size(data: Measurements) -> Figures:
-    sets = published_sets(data)
-    return _means(sets["n"], sets["own_n"])
-
-
-_CLAIMS = (
-    Claim("GLKH solves the small instances: hits (%)", "helsgaun_table1", partial(_column, "optimal_pct"), _ALL, 1),
-    Claim("GLKH solves the large instances: hits (%)", "helsgaun_table2", partial(_column, "optimal_pct"), _HITS, 1),
-    Claim("GLKH in 1 s, small instances: hits (%)", "helsgaun_table3", partial(_column, "optimal_pct"), _HITS, 1),
-    Claim("GLKH in 60 s, large instances: error (%)", "helsgaun_table4", partial(_column, "error_pct"), _ERROR),
-    Claim(
-        "GLKH's single run, very large instances: error (%)", "helsgaun_table5", partial(_column, "error_pct"), _ERROR
-    ),
-    Claim("Arc routing as GTSP: mean n", "helsgaun_table6", _arc_size, _CLOSE, 1),
-    Claim("GLKH on arc routing: error (%)", "helsgaun_table6", _arc_error, _ERROR),
-    Claim("GK: error (%)", "memetic_table3", partial(_column, "error_pct"), _ERROR),
-    Claim("GK: hits (%)", "memetic_table3", partial(_column, "optimal_pct"), _HITS, 1),
-    Claim("GK: generations", "memetic_table3", partial(_column, "generations"), _QUARTER, 1),
-    Claim("GK is stable: standard deviation of the cost (%)", "memetic_stability", _spread, _ERROR),
-    *(
-        Claim(f"{rival.upper()} on its set: error (%)", "memetic_table1", partial(_rival_error, rival), _FACTOR_TWO)
-        for rival in ("sd", "sg", "pso")
-    ),
-    *(
-        Claim(
-            f"GK is faster than {rival.upper()}: ratio of times",
-            "memetic_table2",
-            partial(_rival_time, rival),
-            _ABOVE_ONE,
-            1,
+def _claim_finding(claim: Claim, data: Measurements | None) -> Finding:
+    finding = Finding(claim.topic, claim.text, claim.table, claim.rule, claim.digits, "not tested", NOT_RUN)
+    if data is None:
+        return finding._replace(reason=claim.obstacle or NOT_RUN)
+    column, own = judged_column(data, claim.source), own_column(data, claim.source)
+    rows = _planned_rows(claim, data, column)
+    why_not = claim.obstacle or obstacle(data, claim.source, column, rows)
+    judged = _evidence(claim, data, column, rows)
+    ours = _evidence(claim, data, own, rows if judged else _planned_rows(claim, data, own))
+    if judged:
+        finding = finding._replace(
+            estimate=judged.estimate(judged.rows), coverage=_coverage(data, column, judged, rows)
         )
-        for rival in ("sd", "sg", "pso")
-    ),
-    Claim(
-        "Vertex reduction: vertices removed (%)",
-        "reduction_table3",
-        partial(_reduction, "vertex_removed_pct"),
-        _QUARTER,
-        1,
-    ),
-    Claim(
-        "Edge reduction: edges removed (%)", "reduction_table3", partial(_reduction, "edge_removed_pct"), _QUARTER, 1
-    ),
-    *(
-        Claim(
-            f"{how.capitalize()} reduction saves {solver} time (%)",
-            f"reduction_table{number}",
-            partial(_benefit, f"{how}_benefit_pct"),
-            _HALF,
-            0,
-        )
-        for number, solver, how in (
-            (4, "Exact", "combined"),
-            (5, "GKK", "combined"),
-            (6, "SD", "combined"),
-            (7, "SG", "vertex"),
-            (8, "the modified GK", "combined"),
-        )
-    ),
-)
+        if ours and judged.rows.isin(ours.rows).all():
+            finding = finding._replace(ours=ours.estimate(judged.rows).measured)
+    elif ours:
+        published, measured, *_ = ours.estimate(ours.rows)
+        coverage = _coverage(data, own, ours, _planned_rows(claim, data, own))
+        finding = finding._replace(estimate=Estimate(published, math.nan), ours=measured, coverage=coverage)
+    why_not = why_not or (judged.obstacle if judged else "The runs do not give this figure.")
+    verdict, reason = _verdict(why_not, claim.source, finding.estimate, claim.rule, claim.remark)
+    return finding._replace(verdict=verdict, reason=reason)
 
 
-def _rows(tables: Mapping[str, Measurements]) -> Iterator[tuple[str, ...]]:
-    for claim in _CLAIMS:
-        data = tables.get(claim.table)
-        figures = claim.figures(data) if data else None
-        if data is None or figures is None or np.isnan(figures.measured):
-            yield claim.text, claim.table, "", "", claim.rule.text, "not run", ""
-            continue
-        judged = data.table.paper.variants if data.table.paper else ()
-        own = [column for column in data.columns if column.method.variant in judged or not judged]
-        shortened = any(shortenings(data, column) for column in own)
-        shown = (f"{value:.{claim.digits}f}" for value in figures[:2])
-        verdict = "reproduced" if claim.rule.holds(*figures[:2]) else "differs"
-        yield (
-            claim.text,
-            claim.table,
-            *shown,
-            claim.rule.text,
-            verdict,
-            f"{figures.rows} of {figures.of} rows" + ", shortened" * shortened,
-        )
-    fitted = {fit.name: fit for fit in fits(tables)}
-    for name, _, _, printed in SUBJECTS:
-        start = f"Time of {name} grows as n to the power", "reduction_exponents", f"{printed:.1f}"
-        if fit := fitted.get(name):
-            verdict = "reproduced" if _CLOSE.holds(printed, fit.exponent) else "differs"
-            yield *start, f"{fit.exponent:.1f}", _CLOSE.text, verdict, f"{len(fit.sizes)} instances"
-        else:
-            yield *start, "", _CLOSE.text, "not run", ""
+def _planned_rows(claim: Claim, data: Measurements, column: Column | None) -> list[str]:
+    return [row.name for row in data.table.rows if column and row.name in column.series and claim.takes_row(row)]
+
+
+def _evidence(claim: Claim, data: Measurements, column: Column | None, rows: list[str]) -> Evidence | None:
+    """None unless some row has both a published and a measured figure."""
+    evidence = claim.gather(data, column, rows) if column and rows else None
+    return evidence if evidence and len(evidence.rows) else None
+
+
+def _coverage(data: Measurements, column: Column | None, evidence: Evidence, rows: list[str]) -> str:
+    text = f"{len(evidence.rows)} of {evidence.published.count()} rows"
+    if column is None or column.variant is None:
+        return text
+    runs = data.runs[(data.runs["variant"] == column.method.variant) & data.runs["row"].isin(rows)]
+    seeds = runs.groupby("row").size()
+    if seeds.min() < seeds.max():
+        return f"{text}, {seeds.min()} to {seeds.max()} seeds"
+    return f"{text}, {seeds.max()} seeds" if seeds.max() > 1 else f"{text}, 1 seed"
+
+
+def _growth_finding(growth: Growth, data: Measurements | None) -> Finding:
+    text = f"Time of {growth.name} grows as n to the power"
+    reason, estimate = growth.obstacle or NOT_RUN, Estimate(growth.published, math.nan)
+    finding = Finding("growth", text, "reduction_exponents", EXPONENT, 1, "not tested", reason, estimate)
+    if data is None:
+        return finding
+    column = judged_column(data, growth.source)
+    rows = [row for row in growth.timed_rows(data) if column and row in column.series]
+    fit, ours = fitted(growth, data, column), fitted(growth, data, own_column(data, growth.source))
+    why_not = growth.obstacle or obstacle(data, growth.source, column, rows)
+    if fit is None:
+        why_not = why_not or "This config has too few instances whose times are long enough to fit."
+    else:
+        coverage = f"{len(fit.sizes)} instances, n from {fit.sizes.min()} to {fit.sizes.max()}"
+        finding = finding._replace(estimate=fit.estimate, coverage=coverage)
+    verdict, reason = _verdict(why_not, growth.source, finding.estimate, EXPONENT)
+    return finding._replace(verdict=verdict, reason=reason, ours=ours.estimate.measured if ours else math.nan)
 
 
 def scoreboard_sheet(tables: Mapping[str, Measurements]) -> Sheet:
-    labels = ("Claim", "Table", PUBLISHED.capitalize(), "Measured", "Rule", "Verdict", "Coverage")
-    headings = [Heading(label.lower(), "", label) for label in labels]
-    notes = [
-        "A claim is reproduced if the measured figure meets the rule. Both figures are means over the same rows, so on "
-        "partial coverage the published one is not the paper's overall average.",
-        "Only the variants that config/papers.yaml names for a table are judged. Each table states how they were run.",
-    ]
-    return Sheet(
-        "scoreboard",
-        "Scoreboard",
-        headings,
-        pd.DataFrame(_rows(tables), columns=[h.key for h in headings]),
-        notes=notes,
-    )
+    labels = ("Claim", "Table", PUBLISHED.capitalize(), "Measured", "Interval", "Ours", "Rule", "Verdict", "Reason")
+    headings = [Heading(label.lower(), "", label) for label in (*labels, "Coverage")]
+    body = pd.DataFrame(map(_cells, findings(tables)), columns=[heading.key for heading in headings])
+    return Sheet("scoreboard", "Scoreboard", headings, body, notes=_NOTES)
+
+
+def _cells(finding: Finding) -> tuple[str, ...]:
+    published, measured, low, high = map(finding.shown, finding.estimate)
+    figures = published, measured, f"[{low}, {high}]" if low else "", finding.shown(finding.ours)
+    return finding.claim, finding.table, *figures, finding.rule.text, finding.verdict, finding.reason, finding.coverage

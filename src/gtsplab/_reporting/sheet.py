@@ -20,7 +20,7 @@ class Heading(NamedTuple):
 
     @property
     def numeric(self) -> bool:
-        return self.digits is not None or bool(self.group) or self.key in ("reference", "published", "measured")
+        return self.digits is not None or bool(self.group) or self.key in ("reference", "published", "measured", "ours")
 
 
 @dataclass
@@ -35,7 +35,8 @@ class Sheet:
     def cells(self, frame: pd.DataFrame) -> list[list[str]]:
         rows = frame.reindex(columns=[heading.key for heading in self.headings]).itertuples(index=False)
         return [
-            [_text(value, heading.digits) for value, heading in zip(row, self.headings, strict=True)] for row in rows
+            [number_text(value, heading.digits) for value, heading in zip(row, self.headings, strict=True)]
+            for row in rows
         ]
 
     @property
@@ -57,7 +58,8 @@ class Sheet:
             yield f"| {' | '.join(map(markdown, row))} |"
 
 
-def _text(value: Any, digits: int | None) -> str:
+def number_text(value: Any, digits: int | None) -> str:
+    """A cell's text. Words stay as they are, and a missing number is blank."""
     if pd.isna(value):
         return ""
     if isinstance(value, str):

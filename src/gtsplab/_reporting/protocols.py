@@ -1,0 +1,73 @@
+"""How the papers ran their solvers. A column is held against these by its settings, whatever its name."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from gtsplab._experiments.plan import Column
+from gtsplab._solvers.registry import SOLVERS
+
+
+@dataclass(frozen=True)
+class Protocol:
+    runner: str  # Who runs, as the subject of a sentence.
+    solver: str
+    parameters: Mapping[str, Any] = field(default_factory=dict)  # Where they are not the solver's defaults.
+    stops_at_best_known: bool = False
+    own_form: Mapping[str, Any] = field(default_factory=dict)  # The parameters that mark our form of this solver.
+
+    def is_followed_by(self, column: Column) -> bool:
+        if column.variant is None or not self._has_solver(column) or column.method.threads > 1:
+            return False
+        wanted = SOLVERS[self.solver].parameters(self.parameters).recorded()
+        anywhere = {"lkh_executable": None}
+        same_stop = bool(column.variant.stop.target) == self.stops_at_best_known
+        return same_stop and column.method.parameters | anywhere == wanted | anywhere
+
+    def is_own_form(self, column: Column) -> bool:
+        if not self.own_form or not self._has_solver(column):
+            return False
+        settings = SOLVERS[self.solver].parameters(column.method.parameters)
+        return all(getattr(settings, name) == value for name, value in self.own_form.items())
+
+    def _has_solver(self, column: Column) -> bool:
+        return column.method.solver == self.solver and column.method.reduction is None
+
+
+def _glkh(stops_at_best_known: bool, **parameters: Any) -> Protocol:
+    real, ours = {"engine": "lkh", **parameters}, {"engine": "native"}
+    return Protocol("real LKH under the paper's settings", "glkh", real, stops_at_best_known, ours)
+
+
+def _plain(runner: str, solver: str, **parameters: Any) -> Protocol:
+    return Protocol(runner, solver, {"plain": True, **parameters}, own_form={"plain": False})
+
+
+GLKH = _glkh(True)
+GLKH_IN_1_S = _glkh(False, runs=1, run_time_limit=1)
+GLKH_IN_60_S = _glkh(False, runs=1, run_time_limit=60)
+GLKH_VERY_LARGE = _glkh(True, runs=1, max_trials=1000, initial_period=1000, precision=10)
+GLKH_ARC_ROUTING = _glkh(True, runs=1, max_trials=1000, initial_period=1000, max_candidates=12)
+
+GK = Protocol("GK as its paper describes it", "gk")
+RIVALS = {name: Protocol(f"our reconstruction of {name.upper()}", name) for name in ("sd", "sg", "pso")}
+EXACT = Protocol("our branch-and-cut", "exact")
+
+PLAIN_GKK = _plain("our plain reconstruction of GKK", "gkk")
+PLAIN_SD = _plain("our plain reconstruction of SD", "sd")
+PLAIN_SG = _plain("our plain reconstruction of SG", "sg")
+PLAIN_MODIFIED_GK = _plain(
+    "the plain form of the modified GK",
+    "gk",
+    local_searches=["inserts", "choosing_two_opt", "neighbour_swap_2", "neighbour_swap_3", "neighbour_swap_4"],
+    skip_unreachable=True,
+    size_per_cluster=0.03,
+    size_base=8,
+    idle_per_cluster=0.025,
+    idle_base=2,
+)
+
+
+def is_capped(column: Column) -> bool:
+    """Whether the config sets a limit of its own. It counts even if no run met it, so no outcome picks the rows."""
+    return any(series.time_limit or series.iteration_limit for series in column.series.values())

@@ -1,0 +1,138 @@
+"""Verdicts, on records whose answers are known."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from made_up_records import measured
+from scipy import stats
+
+from gtsplab._reporting.comparison import mixed_versions_sheet
+from gtsplab._reporting.estimates import Estimate, hit_rate, linearised_deviation, linearised_ratio, mean_over_rows
+from gtsplab._reporting.layouts import quality_sheet
+from gtsplab._reporting.scoreboard import scoreboard_sheet
+from gtsplab._reporting.summary import summary_lines
+from gtsplab._reporting.verdicts import Rule, judge
+
+SMALL = "GLKH solves the small instances: hits (%)"
+REAL = {"solver": "glkh", "parameters": {"engine": "lkh"}, "stop": {"target": "best_known"}}
+
+
+def row(data, claim):
+    return scoreboard_sheet({data.table.name: data}).body.set_index("claim").loc[claim]
+
+
+@pytest.mark.parametrize(
+    ("estimate", "verdict"),
+    [
+        (Estimate(10, 10.5, 10, 11), "reproduced"),
+        (Estimate(10, 11), "reproduced"),
+        (Estimate(10, 13, 12, 14), "better"),
+        (Estimate(10, 7, 6, 8), "differs"),
+        (Estimate(10, 7, 3, 11), "not tested"),
+        (Estimate(10, 10, 0, 20), "not tested"),
+    ],
+)
+def test_the_four_verdicts(estimate, verdict):
+    assert judge(estimate, Rule(points=1, better="higher"))[0] == verdict
+
+
+def test_intervals_match_the_textbook_ones():
+    published, values = pd.Series({"a": 0.0}), pd.Series([3.0, 5, 4, 9, 1], index=["a"] * 5)
+    assert mean_over_rows(published, values)[2:] == pytest.approx(stats.ttest_1samp(values, 0).confidence_interval())
+    wilson = stats.binomtest(8, 10).proportion_ci(method="wilson")
+    assert hit_rate(published, pd.Series([100.0] * 8 + [0] * 2, index=["a"] * 10))[2:] == pytest.approx(
+        100 * np.array(wilson)
+    )
+    assert linearised_deviation(values).mean() == pytest.approx(values.std())
+
+
+def test_the_interval_of_a_ratio_covers_the_truth_19_times_in_20():
+    random, rows, covered = np.random.default_rng(0), np.repeat(list("abcdef"), 10), 0
+    for _ in range(200):
+        above, below = (pd.Series(random.normal(mean, 0.1 * mean, 60), index=rows) for mean in (3, 4))
+        estimate = mean_over_rows(pd.Series(0.75, index=list("abcdef")), linearised_ratio(above, below))
+        covered += estimate.low <= 0.75 <= estimate.high
+    assert 180 <= covered <= 198
+
+
+@pytest.mark.parametrize(("excess", "verdict"), [(0.02, "reproduced"), (1, "differs")])
+def test_the_scoreboard_follows_the_measurements(excess, verdict):
+    data = measured("memetic_table3", lambda *_: excess, anything={"solver": "gk"})
+    assert row(data, "GK: error (%)")["verdict"] == verdict
+    assert row(data, SMALL)[["verdict", "reason"]].tolist() == ["not tested", "This config does not run that table."]
+    assert len(summary_lines({"memetic_table3": data})) == 10
+
+
+def test_glkh_is_judged_on_real_lkh_with_our_engine_beside_it():
+    ours = REAL | {"parameters": {}}
+    data = measured("helsgaun_table1", lambda variant, _: variant == "real", real=REAL, native=ours)
+    assert row(data, SMALL)[["measured", "ours", "verdict"]].tolist() == ["0.0", "100.0", "differs"]
+    assert [group for group, _ in quality_sheet(data).groups][2:] == [
+        "measured, real (real LKH)",
+        "measured, native (ours)",
+    ]
+    alone = row(measured("helsgaun_table1", lambda *_: 0, real_glkh=None, glkh=ours), SMALL)
+    assert alone[["measured", "ours", "verdict"]].tolist() == ["", "100.0", "not tested"]
+
+
+def other_version(record):
+    return record | {"software": {"source": "older"}} if record["seed"] == 1 else record
+
+
+@pytest.mark.parametrize(
+    ("variant", "change", "reason"),
+    [
+        (REAL | {"stop": {"target": "best_known", "time_limit": 99}}, dict, "cap of ours"),
+        (REAL | {"parameters": {"engine": "lkh", "runs": 1}}, dict, "No variant"),
+        (REAL | {"stop": {}}, dict, "No variant"),
+        (REAL, lambda record: None, "Real LKH, which is optional, has not been run"),
+        (REAL, lambda record: record["m"] > 3 and record, "Only 94 of the 96"),
+        (REAL, lambda record: record | {"status": "failed"} if record["m"] == 3 else record, "2 of the 96 runs failed"),
+        (REAL, other_version, "2 versions"),
+    ],
+)
+def test_what_is_not_like_for_like_is_not_judged(variant, change, reason):
+    found = row(measured("helsgaun_table1", lambda *_: 1, change=change, real=variant), SMALL)
+    assert found["verdict"] == "not tested"
+    assert reason in found["reason"]
+
+
+def test_mixed_versions_are_flagged():
+    data = measured("memetic_table3", lambda *_: 0, change=other_version, gk={"solver": "gk"})
+    assert any("gk mixes runs from different versions" in note for note in quality_sheet(data).notes)
+    assert mixed_versions_sheet([data]).body["variant"].tolist() == ["gk"]
+
+
+@pytest.mark.parametrize(
+    ("plain", "interleaved", "verdict"),
+    [(True, True, "reproduced"), (True, False, "not tested"), (False, True, "not tested")],
+)
+def test_a_benefit_is_judged_on_the_plain_form_run_in_turns(plain, interleaved, verdict):
+    def timed(record):
+        return record | {"cpu_seconds": 0.6 if record["reduction"] else 1, "interleaved": interleaved}
+
+    variant = {"solver": "sd", "parameters": {"plain": plain}, "tables": ["reduction_table6"]}
+    found = row(
+        measured("reduction_table6", lambda *_: 0, change=timed, s=variant), "Combined reduction saves SD time (%)"
+    )
+    assert found[["measured" if plain else "ours", "verdict"]].tolist() == ["40", verdict]
+
+
+def test_an_exponent_leaves_out_the_sizes_that_fixed_costs_hide():
+    def timed(record):
+        return record | {"cpu_seconds": max(0.04, (record["n"] / 1500) ** 3)}
+
+    variant = {"solver": "sd", "parameters": {"plain": True}, "tables": ["reduction_table9"]}
+    found = row(
+        measured("reduction_table9", lambda *_: 0, change=timed, s=variant), "Time of SD grows as n to the power"
+    )
+    assert found[["measured", "interval", "verdict"]].tolist() == ["3.0", "[3.0, 3.0]", "reproduced"]
+
+
+@pytest.mark.parametrize(("extra", "verdict"), [(0, "reproduced"), (1, "differs")])
+def test_arc_routing_sizes_come_from_the_built_instances(extra, verdict):
+    variant = {"solver": "auto", "tables": ["helsgaun_table6"], "per_set": 1}
+    data = measured(
+        "helsgaun_table6", lambda *_: 0, change=lambda record: record | {"n": record["n"] + extra}, a=variant
+    )
+    assert row(data, "Arc routing as GTSP: mean n")["verdict"] == verdict
