@@ -35,7 +35,7 @@ def k_center(costs: Costs, m: int) -> Indices:
     n = len(costs)
     if not isinstance(m, int | np.integer) or not 1 <= m <= n:
         raise InputError(f"the number of clusters must be a whole number from 1 to {n}, not {m}")
-    problem = prepare(Instance(costs), spatial=False).problem
+    problem = prepare(Instance(costs), spatial=False, for_tours=False).problem
     to_first = costs.between(np.arange(n), np.array([0]))
     to_first[0] = 0
     center, distance, owner = int(to_first.argmax()), longs(n, fill=2 * HUGE), ints(n)

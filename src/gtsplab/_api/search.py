@@ -1,20 +1,33 @@
-"""The worker's side of a solve: prepare, reduce, call the solver, and map its tours back."""
+"""The worker's side of a solve.
 
-import math
+Usually the solver is called once. It is called again if it needed help to find a first allowed tour, or if its tour
+shows that the costs can be searched in much finer steps.
+"""
+
+from fractions import Fraction
 
 import numpy as np
 
+from gtsplab._api.attempt import Attempt
 from gtsplab._api.incumbent import Incumbent
+from gtsplab._api.proof import Proof, certify
 from gtsplab._api.request import Request
-from gtsplab._core.jit import Ints, longs
-from gtsplab._model.costs import Indices
-from gtsplab._reduction.methods import reduce_prepared, without_removed
-from gtsplab._search.anchoring import Anchored, anchored
-from gtsplab._search.cluster_optimisation import optimise_clusters
-from gtsplab._search.construction import plain_tour
-from gtsplab._search.enumeration import solve_by_enumeration
-from gtsplab._search.prepare import Ends, Prepared, prepare
+from gtsplab._core.forking import late_import
+from gtsplab._model.costs import Indices, MatrixCosts
+from gtsplab._model.instance import edge_costs
 from gtsplab._search.run import Run
+from gtsplab._search.wide_costs import useless_above
+
+# The share of a time limit that the solver gets to find an allowed tour, and that of the rest for the integer program.
+_FIRST_TOUR_SHARE = 0.15
+_PROGRAM_SHARE = 0.8
+_PROGRAM_SECONDS_WITHOUT_LIMIT = 120
+# Steps this many times finer are worth interrupting a solver for. A proof is tried again for much less.
+_MUCH_FINER = 2.0**24
+_FINER = 4
+# Finer steps need a matrix, which is made for no more vertices than this.
+_MOST_STORED = 3000
+_NOT_ITS_OWN = "the solver found no allowed tour by itself, and went on from one that an integer program found"
 
 
 class Search:
@@ -26,37 +39,62 @@ class Search:
         usable = ~np.isin(instance._cluster_of, instance._cluster_of[fixed])
         usable[fixed] = True
         self._usable = np.flatnonzero(usable)
+        self._attempt: Attempt | None = None  # The one under way.
+        self._bound: Fraction | None = None  # From those that have ended.
+        self.proved_infeasible = False
 
     def work(self) -> None:
-        request, run = self._request, self._run
-        self._incumbent.consider(self._any_tour() if request.initial is None else request.initial)
-        if request.instance._tasks is not None and request.instance.m == 1:  # One street, served either way.
-            self._incumbent.consider(self._usable[-1:])
-        self._prepared = self._prepare()
-        self._anchored = self._anchor()
-        problem = (self._anchored or self._prepared).problem
-        run.begin(problem, self._report)
-        if request.limits.target is not None and abs(request.limits.target * problem.scale) < 2**62:
-            run.target = math.floor(request.limits.target * problem.scale)
-        run.tasks = None if request.reduction else request.instance._tasks
-        run.related = [self._to_problem(tour) for tour in request.related]
-        run.initial = None if request.initial is None else self._to_problem(request.initial)
-        # Something to show if the run is stopped at once. It is no hint to the solver.
-        if problem.m > 1 and not run.stopped:
-            self._report(plain_tour(problem))
-        if run.initial is not None:
-            run.offer(run.initial)
-        if run.remaining() <= 0 and problem.m > 3:
-            run.stop("time_limit")
-        if problem.m <= 3:
-            solve_by_enumeration(problem, run)
-        elif not run.stopped:
-            request.solver.load().solve(problem, request.parameters, run)
-        if run.best_tour is not None and run.best_cost >= problem.forbidden // 2 and problem.m > 1:
-            # After edge reduction, every order of the clusters still has a choice of vertices that is allowed.
-            repaired = run.best_tour.copy()
-            optimise_clusters(problem, longs(problem.n), repaired)
-            run.offer(repaired)
+        request, run, incumbent = self._request, self._run, self._incumbent
+        incumbent.consider(self._any_tour() if request.initial is None else request.initial)
+        if request.instance.m == 1:
+            self._solve_one_cluster()
+            return
+        attempt = Attempt(request, run, self._usable, known_cost=None)
+        if incumbent.tour is None and run.time_limit is not None:
+            run.pause_at = run.elapsed() + _FIRST_TOUR_SHARE * run.remaining()
+        interrupted = self._solve(attempt, request.initial)
+        if incumbent.tour is None and not self.proved_infeasible and not run.stopped:
+            self._find_first_tour()
+        if (interrupted or "first_tour" in run.statistics) and not self.proved_infeasible and not run.stopped:
+            self._solve(attempt, incumbent.tour)
+        while not run.stopped and self._deserves_finer_steps(attempt):
+            attempt = Attempt(request, run, self._usable, known_cost=incumbent.cost)
+            self._solve(attempt, incumbent.tour)
+
+    def proof(self) -> Proof:
+        instance, tour, attempt = self._request.instance, self._incumbent.tour, self._attempt
+        if tour is None:
+            return Proof(None, optimal=False)
+        bound = _greater(self._bound, attempt.bound() if attempt else None)
+        return certify(instance, edge_costs(instance, tour, self._request.route.closed), bound)
+
+    def _solve(self, attempt: Attempt, initial: Indices | None) -> bool:
+        """Returns whether the solver was interrupted for want of an allowed tour."""
+        run, had_deadline = self._run, self._run.pause_at < np.inf
+        met_deadline = False
+
+        def report(tour: Indices) -> None:
+            nonlocal met_deadline
+            self._incumbent.consider(tour)
+            if self._incumbent.tour is not None:
+                met_deadline = met_deadline or run.pause_at < np.inf
+                run.pause_at = np.inf
+                if self._allows_finer_steps(attempt, _MUCH_FINER):
+                    run.pause()
+
+        run.lower_bound, self._attempt = None, attempt
+        attempt.solve(initial, report)
+        self._bound, self._attempt = _greater(self._bound, attempt.bound()), None
+        self.proved_infeasible = self._incumbent.tour is None and attempt.proves_infeasible
+        interrupted = had_deadline and not met_deadline and run.pause_at == np.inf
+        run.resume()
+        return interrupted
+
+    def _solve_one_cluster(self) -> None:
+        """Any vertex will do, except that a lone street's two ways differ in cost."""
+        instance = self._request.instance
+        self._incumbent.consider(self._usable[-1:])
+        self._bound = Fraction(self._incumbent.cost if instance._tasks else 0)
 
     def _any_tour(self) -> Indices:
         instance, route = self._request.instance, self._request.route
@@ -65,48 +103,39 @@ class Search:
             return instance._tasks.in_depth_first_order(tour)
         return tour[np.argsort((tour == route.end).astype(int) - (tour == route.start), kind="stable")]
 
-    def _prepare(self) -> Prepared:
-        request, ends = self._request, self._request.route.ends
-        instance = (
-            request.instance if len(self._usable) == request.instance.n else request.instance._subset(self._usable)
-        )
-        if ends is not None:
-            ends = Ends(*(None if end is None else int(np.searchsorted(self._usable, end)) for end in ends))
-        forbidding = request.reduction in ("edge", "combined")
-        prepared = prepare(instance, ends, self._run.halt, forbidding=forbidding)
-        if request.reduction:
-            prepared = without_removed(reduce_prepared(instance, prepared, request.reduction))
-            self._run.statistics["reduction_seconds"] = self._run.elapsed()
-        return prepared
+    def _find_first_tour(self) -> None:
+        request, run = self._request, self._run
+        with late_import():  # HiGHS is slow to import.
+            from gtsplab._api.feasibility import find_allowed_tour
 
-    def _anchor(self) -> Anchored | None:
-        route = self._request.route
-        if self._request.reduction or (route.closed and route.start is None and route.end is None):
-            return None
-        kept = self._usable[self._prepared.original]
-        last, first = (np.flatnonzero(kept == end) for end in (route.end, route.start))
-        chain = np.concatenate([last, [self._prepared.problem.depot] * (not route.closed), first]).astype(np.int32)
-        return anchored(self._prepared.problem, chain)
+        seconds = _PROGRAM_SECONDS_WITHOUT_LIMIT if run.time_limit is None else _PROGRAM_SHARE * run.remaining()
+        tour, self.proved_infeasible = find_allowed_tour(request.instance, self._usable, request.route, run, seconds)
+        if tour is not None:
+            run.statistics["first_tour"] = "integer program"
+            run.caveat = None if request.solver.ours or request.solver.name == "exact" else _NOT_ITS_OWN
+            self._incumbent.consider(tour)
 
-    def _report(self, tour: Ints) -> None:
-        whole = self._anchored.expanded(tour) if self._anchored else tour
-        self._incumbent.consider(self._usable[self._prepared.to_instance(whole)])
+    def _allows_finer_steps(self, attempt: Attempt, factor: float) -> bool:
+        instance, units = self._request.instance, attempt.units
+        if units.exact or attempt.known_cost == self._incumbent.cost:
+            return False
+        if instance.n > _MOST_STORED and not isinstance(instance._costs, MatrixCosts):
+            return False
+        paid = float(Fraction(self._incumbent.cost) - units.offset)
+        return units.rounding > 0 and factor * useless_above(paid, units.lowest, instance.m) < units.largest
 
-    def _to_problem(self, tour: Indices) -> Ints:
-        """A vertex that was removed is replaced by another of its cluster."""
-        problem, cluster_of = self._prepared.problem, self._request.instance._cluster_of
-        kept = self._usable[self._prepared.original]
-        stand_in = np.empty(self._request.instance.m, np.int32)
-        stand_in[cluster_of[kept]] = np.arange(len(kept))
-        internal = stand_in[cluster_of]
-        internal[kept] = np.arange(len(kept))
-        whole = np.append(internal[tour], [problem.depot] * (problem.depot >= 0)).astype(np.int32)
-        return self._anchored.contracted(whole) if self._anchored else whole
+    def _deserves_finer_steps(self, attempt: Attempt) -> bool:
+        if self._incumbent.tour is None or self.proof().optimal:
+            return False
+        if attempt.known_cost is None and self._pays_narrowed_costs(attempt):
+            return True
+        return self._allows_finer_steps(attempt, _MUCH_FINER if self._run.lower_bound is None else _FINER)
 
-    def lower_bound(self, cost: float) -> int | float | None:
-        if self._run.lower_bound is None:
-            return None
-        if self._prepared.exact:
-            return min(cost, self._run.lower_bound)
-        # Each edge was rounded by at most one unit.
-        return min(cost, (self._run.lower_bound - self._prepared.problem.m) / self._prepared.problem.scale)
+    def _pays_narrowed_costs(self, attempt: Attempt) -> bool:
+        """Whether the tour may have been chosen on costs that are not in their true proportions."""
+        units, m = attempt.units, self._request.instance.m
+        return not units.gives_bounds or Fraction(self._incumbent.cost) - units.offset > m * units.faithful_up_to
+
+
+def _greater(first: Fraction | None, second: Fraction | None) -> Fraction | None:
+    return max((bound for bound in (first, second) if bound is not None), default=None)

@@ -17,6 +17,8 @@ from gtsplab._model.instance import checked_cost, checked_walk
 from gtsplab._search.run import Run
 from gtsplab._solvers.registry import DEFAULT_SOLVER
 
+_CALLERS_STOPS = ("target", "callback", "interrupted")
+
 
 def solve(
     instance: Source,
@@ -52,8 +54,8 @@ def solve(
         initial_tour: a warm start, as vertex indices. The result is never worse.
         callback: called in the caller's thread with each `Improvement`; returning True stops the run.
 
-    Ctrl-C returns the best tour so far. Raises `InputError` for bad input, and `InfeasibleError` if every tour
-    found uses a forbidden edge.
+    Ctrl-C returns the best tour so far. Raises `InputError` for bad input, and `InfeasibleError` if no tour
+    is found that avoids the forbidden edges.
     """
     clock = Clock()
     if callback is not None and not callable(callback):
@@ -83,8 +85,10 @@ def execute(request: Request, clock: Clock, watch: Callable[[Run, float], None] 
     incumbent.close()
     tick()
     if incumbent.tour is None:
-        verdict = "there is none" if run.stop_reason == "optimal" else f"the search stopped ({run.stop_reason})"
-        raise InfeasibleError(f"no feasible tour was found: every tour uses a forbidden edge; {verdict}")
+        raise _no_tour(search.proved_infeasible, run.stop_reason)
+    proof, stop_reason = search.proof(), run.stop_reason or "converged"
+    if proof.optimal and stop_reason not in _CALLERS_STOPS:
+        stop_reason = "optimal"
     tour = incumbent.tour.tolist()
     cost = checked_cost(instance, tour, request.route.closed)
     walk, walk_links = checked_walk(instance, tour)
@@ -99,13 +103,24 @@ def execute(request: Request, clock: Clock, watch: Callable[[Run, float], None] 
         closed=request.route.closed,
         solver=request.solver.name,
         seed=limits.seed,
-        stop_reason=run.stop_reason or "converged",
+        stop_reason=stop_reason,
         seconds=clock.wall(),
         cpu_seconds=clock.cpu(),
         iterations=run.iterations,
-        lower_bound=cost if run.stop_reason == "optimal" else search.lower_bound(cost),
+        lower_bound=proof.lower_bound,
         trace=incumbent.trace,
         statistics=statistics,
         walk=walk,
         walk_links=walk_links,
+    )
+
+
+def _no_tour(proved: bool, stop_reason: str | None) -> InfeasibleError:
+    if proved:
+        return InfeasibleError(
+            "no feasible tour exists: it is proved that every tour uses a forbidden edge", proved=True
+        )
+    return InfeasibleError(
+        f"no feasible tour was found before the search stopped ({stop_reason}), but there may be one; "
+        "allow more time, or give an initial tour"
     )

@@ -38,6 +38,8 @@ def supervise(work: Callable[[], None], run: Run, has_result: Callable[[], bool]
                 finished.wait(_POLL_SECONDS)
                 if run.remaining() <= 0 and not finished.is_set():
                     run.stop("time_limit")
+                if run.elapsed() >= run.pause_at:
+                    run.pause()
                 tick()
             except KeyboardInterrupt:
                 if not has_result():

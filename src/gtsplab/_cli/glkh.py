@@ -60,7 +60,7 @@ def transform(
 
     instance = read(file)
     prepared = prepare(instance, spatial=False)
-    if not prepared.exact or instance.m < 2:
+    if not prepared.units.exact or instance.m < 2:
         raise InputError(f"{file}: the transformation needs whole-number costs and at least two clusters")
     constant = 2 * (instance.m + 1) * largest_cost(prepared.problem) + 1
     write_lines(output, atsp_lines(prepared.problem, instance.name, constant, np.argsort(prepared.original)))

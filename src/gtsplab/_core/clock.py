@@ -1,5 +1,6 @@
 """Clocks that leave out compilation."""
 
+import os
 import threading
 import time
 from collections.abc import Callable
@@ -14,6 +15,10 @@ class _Stopwatch(event.Listener):
     def __init__(self, now: Callable[[], float]) -> None:
         self._now, self._lock = now, threading.Lock()
         self._depth, self._since, self._total = 0, 0.0, 0.0
+
+    def after_fork(self) -> None:
+        """The threads that were inside an event, or held the lock, are not in the child."""
+        self._lock, self._depth = threading.Lock(), 0
 
     def on_start(self, _: Any) -> None:
         with self._lock:
@@ -41,6 +46,9 @@ _WALL, _CPU = _Stopwatch(time.perf_counter), _Stopwatch(time.process_time)
 # A user's wall-time limit covers loading compiled code from the cache. An experiment's CPU time does not.
 event.register("numba:compile", _WALL)
 event.register("numba:compiler_lock", _CPU)
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_WALL.after_fork)
+    os.register_at_fork(after_in_child=_CPU.after_fork)
 
 
 def compiling() -> bool:

@@ -3,10 +3,19 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 from os import PathLike
+from typing import Any
 
 
 class GtspError(Exception):
     """Base of every error that gtsplab raises on purpose. Its message is meant for the user."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Python would call the constructor with the message alone, which not every subclass takes.
+        return _restored, (type(self), self.args), self.__dict__
+
+
+def _restored(kind: type[GtspError], arguments: tuple[Any, ...]) -> GtspError:
+    return kind.__new__(kind, *arguments)
 
 
 class InputError(GtspError, ValueError):
@@ -14,7 +23,14 @@ class InputError(GtspError, ValueError):
 
 
 class InfeasibleError(GtspError):
-    """No tour was found that avoids every forbidden edge."""
+    """No tour was found that avoids every forbidden edge.
+
+    `proved` is True if there is none, and False if the search only ended without one.
+    """
+
+    def __init__(self, *arguments: object, proved: bool = False) -> None:
+        super().__init__(*arguments)
+        self.proved = proved
 
 
 def file_error(path: str | PathLike[str], line: int | None, cause: str) -> InputError:

@@ -6,6 +6,7 @@ dominates small functions that take a tuple of arrays.
 
 import os
 import tempfile
+import threading
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -26,6 +27,7 @@ Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_CACHE_SETTING = threading.Lock()  # It is global, and threads may import kernels at the same time.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
@@ -80,6 +82,11 @@ def _compile(function: Function, **options: Any) -> Function:
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It is cached on disk and releases the GIL."""
+    with _CACHE_SETTING:
+        return _cached(function)
+
+
+def _cached(function: Function) -> Function:
     previous = numba.config.CACHE_DIR
     # numba's own cache key misses an edit to a callee in another file.
     numba.config.CACHE_DIR = str(_cache_root() / source_hash(function.__module__))

@@ -30,6 +30,10 @@ class Network:
     required_places: Indices  # Those that are on no required link.
     coordinates: Array | None = None
 
+    @property
+    def integral(self) -> bool:
+        return bool(np.array_equal(self.costs, np.floor(self.costs)))
+
     def fingerprint(self) -> str:
         tables = (self.ends, self.costs + 0.0, self.required, self.required_places)
         return hashlib.sha256(b"".join(table.astype("<f8").tobytes() for table in tables)).hexdigest()[:32]

@@ -17,6 +17,13 @@ BLOCK = 32
 _RECENT = 3
 
 
+class Doubt(NamedTuple):
+    """How far whole costs may be from the true ones. A vertex excuses another only if it is surely no worse."""
+
+    margin: int  # Added to the other vertex's cost.
+    faithful_up_to: int  # A greater cost has been lowered, and might really be anything.
+
+
 class Table(NamedTuple):
     values: Longs  # [column, row]. A column that no tour can use holds HUGE.
     minima: Longs  # [block of columns, row]
@@ -24,12 +31,15 @@ class Table(NamedTuple):
     blocks: Ints
     leading_row: Ints  # One entry.
     recent: Ints  # The latest witnesses, which usually serve for the next column too.
+    doubt: Doubt
 
 
-def new_table(problem: Problem) -> Table:
+def new_table(problem: Problem, doubt: Doubt) -> Table:
     rows, blocks = int(np.diff(problem.start).max()), -(-problem.n // BLOCK)
     require_memory(18 * problem.n * rows, "the table of differences")
-    return Table(longs(problem.n, rows), longs(blocks, rows), longs(blocks), ints(blocks), ints(1), ints(_RECENT))
+    return Table(
+        longs(problem.n, rows), longs(blocks, rows), longs(blocks), ints(blocks), ints(1), ints(_RECENT), doubt
+    )
 
 
 @helper
@@ -52,7 +62,8 @@ def fill_column(
     for row in range(rows):
         value = HUGE
         if usable:
-            value = own - (cost(problem, column, others[row]) if inward else cost(problem, others[row], column))
+            other = cost(problem, column, others[row]) if inward else cost(problem, others[row], column)
+            value = own - (other + table.doubt.margin if other <= table.doubt.faithful_up_to else HUGE)
         table.values[column, row], greatest = value, max(greatest, value)
     return greatest
 

@@ -1,7 +1,7 @@
 """Edge reduction (section 3). Each removal takes effect at once, or under ties two edges could excuse each other."""
 
 from gtsplab._core.jit import Flags, Ints, helper, ints, kernel
-from gtsplab._reduction.differences import Table, fill_column, has_witness, index_table, list_rivals, new_table
+from gtsplab._reduction.differences import Doubt, Table, fill_column, has_witness, index_table, list_rivals, new_table
 from gtsplab._search.problem import HUGE, MATRIX, Problem, cluster_at, cluster_count, halted
 
 
@@ -55,11 +55,11 @@ def _remove_stranded(problem: Problem, alive: Flags, others: Ints) -> None:
             alive[vertex] = False
 
 
-def remove_edges(problem: Problem, alive: Flags, order: Ints) -> None:
+def remove_edges(problem: Problem, alive: Flags, order: Ints, doubt: Doubt) -> None:
     """Forbid, in the problem's matrix, the edges that Definition 2 finds redundant; then drop stranded vertices."""
     if problem.access != MATRIX:  # Halted before the matrix was built.
         return
-    outward = new_table(problem)
-    inward = outward if problem.symmetric else new_table(problem)
+    outward = new_table(problem, doubt)
+    inward = outward if problem.symmetric else new_table(problem, doubt)
     _forbid(problem, alive, outward, inward, ints(problem.n), order)
     _remove_stranded(problem, alive, ints(problem.n))

@@ -1,5 +1,6 @@
 """The three reductions of section 4, applied to a prepared problem."""
 
+import math
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -8,10 +9,12 @@ import numpy as np
 from gtsplab._core.errors import InputError, unknown_name
 from gtsplab._core.jit import Flags
 from gtsplab._model.instance import Instance
+from gtsplab._reduction.differences import Doubt
 from gtsplab._reduction.edges import remove_edges
 from gtsplab._reduction.vertices import remove_vertices
 from gtsplab._search.prepare import Prepared
-from gtsplab._search.problem import restricted, with_matrix
+from gtsplab._search.problem import HUGE, restricted, with_matrix
+from gtsplab._search.units import Units
 
 METHODS = ("vertex", "edge", "combined")
 
@@ -27,18 +30,27 @@ def require_method(method: str) -> None:
         raise InputError(unknown_name("reduction method", method, METHODS))
 
 
+def _doubt(units: Units) -> Doubt:
+    """Ordinary floats are compared as they were rounded, so that equal costs still tie."""
+    margin = math.ceil(2 * units.rounding) if units.wide else 0
+    return Doubt(margin=margin, faithful_up_to=math.ceil(min(units.faithful_up_to * units.scale, HUGE)))
+
+
 def reduce_prepared(instance: Instance, prepared: Prepared, method: str) -> Reduced:
     """Takes over `prepared`, whose matrix it overwrites. A halted reduction is valid as far as it went."""
     problem, original = prepared.problem, prepared.original
     order = np.lexsort((original, instance._cluster_of[original])).astype(np.int32)
     alive = np.ones(problem.n, np.bool_)
+    doubt = _doubt(prepared.units)
     if method != "vertex":
         problem = with_matrix(problem, "the cost matrix of edge reduction")
+    if not prepared.units.gives_bounds:  # Some cost is far lower than it seems, so nothing is surely redundant.
+        return Reduced(replace(prepared, problem=problem), alive, alive.copy())
     if method != "edge" and (instance.m > 1 or instance._tasks is None):  # A lone street's two ways differ in cost.
-        remove_vertices(problem, alive, order)
+        remove_vertices(problem, alive, order, doubt)
     before_edges = alive.copy()
     if method != "vertex":
-        remove_edges(problem, alive, order)
+        remove_edges(problem, alive, order, doubt)
     return Reduced(replace(prepared, problem=problem), alive, before_edges)
 
 
@@ -48,5 +60,5 @@ def without_removed(reduced: Reduced) -> Prepared:
         return reduced.prepared
     original = reduced.prepared.original
     return Prepared(
-        restricted(problem, kept.astype(np.int32)), original[reduced.alive[: len(original)]], reduced.prepared.exact
+        restricted(problem, kept.astype(np.int32)), original[reduced.alive[: len(original)]], reduced.prepared.units
     )

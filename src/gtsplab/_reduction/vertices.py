@@ -1,7 +1,7 @@
 """Vertex reduction (section 2)."""
 
 from gtsplab._core.jit import Flags, Ints, helper, ints, kernel
-from gtsplab._reduction.differences import Table, fill_column, has_witness, index_table, list_rivals, new_table
+from gtsplab._reduction.differences import Doubt, Table, fill_column, has_witness, index_table, list_rivals, new_table
 from gtsplab._search.problem import HUGE, Problem, cluster_at, cluster_count, halted, members, wrapped
 
 # Section 2: testing each vertex twice finds almost all that can be found.
@@ -44,10 +44,10 @@ def _remove(problem: Problem, alive: Flags, outward: Table, inward: Table, other
     return removed
 
 
-def remove_vertices(problem: Problem, alive: Flags, order: Ints) -> None:
+def remove_vertices(problem: Problem, alive: Flags, order: Ints, doubt: Doubt) -> None:
     """Clear `alive` for the vertices that Definition 1 finds redundant, testing them in `order`."""
-    outward = new_table(problem)
-    inward = outward if problem.symmetric else new_table(problem)
+    outward = new_table(problem, doubt)
+    inward = outward if problem.symmetric else new_table(problem, doubt)
     for _ in range(_PASSES):
         if not _remove(problem, alive, outward, inward, ints(problem.n), order):
             break

@@ -6,7 +6,6 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from gtsplab._core.errors import GtspError
 from gtsplab._core.jit import Flags, Floats
 from gtsplab._search.run import Run
 
@@ -81,8 +80,15 @@ class LinearProgram:
         self._highs.setOptionValue("simplex_iteration_limit", _ITERATIONS)
         return np.inf if self._highs.getModelStatus() == _Status.kInfeasible else self._highs.getObjectiveValue()
 
+    def infeasibility_ray(self) -> Floats | None:
+        """After `solve` found no solution: multipliers of the rows that should prove it, if HiGHS has them."""
+        if self._highs.getModelStatus() != _Status.kInfeasible:
+            return None
+        _, found, ray = self._highs.getDualRay()  # type: ignore[attr-defined]
+        return np.array(ray) if found else None
+
     def solve(self, run: Run) -> Solution | None:
-        """None if it is infeasible, or if the run was stopped first."""
+        """None if it is infeasible, if HiGHS fails on it, or if the run was stopped first."""
         restarted = False
         while not run.stopped:
             self._highs.run()
@@ -95,9 +101,7 @@ class LinearProgram:
                 return None
             if status != _Status.kIterationLimit:
                 if restarted:
-                    raise GtspError(
-                        f"HiGHS could not solve a linear program: {self._highs.modelStatusToString(status)}"
-                    )
+                    return None
                 self._highs.clearSolver()
                 restarted = True
         return None

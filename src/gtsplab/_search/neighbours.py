@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gtsplab._core.forking import late_import
 from gtsplab._core.jit import Floats, Ints, Longs, inline, ints, kernel, longs
 from gtsplab._core.limits import require_memory
 from gtsplab._search.problem import (
@@ -80,7 +81,8 @@ def _has_space(problem: Problem) -> bool:
 
 
 def _nearest_points(points: Floats, count: int) -> Ints:
-    from scipy.spatial import cKDTree  # Slow to import, and small instances do without it.
+    with late_import():  # Slow to import, and small instances do without it.
+        from scipy.spatial import cKDTree
 
     return cKDTree(points).query(points, count)[1].astype(np.int32)
 

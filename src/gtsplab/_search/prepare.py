@@ -1,27 +1,31 @@
 """Turn an `Instance` into a `Problem`. Floats, forbidden edges and open paths are dealt with here, for every solver."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 import gtsplab._search.problem as codes
-from gtsplab._core.jit import Flags, Floats, Ints, Longs
+from gtsplab._core.jit import Flags, Floats, Ints, Longs, longs
 from gtsplab._core.limits import require_memory
 from gtsplab._model.costs import (
+    MEAN_EARTH_METRES,
     SPHERICAL_METRICS,
     Array,
     Costs,
     Indices,
     LookupCosts,
+    MatrixCosts,
     PointCosts,
     RestrictedCosts,
     geo_radians,
 )
 from gtsplab._model.instance import Instance
-from gtsplab._search.problem import HUGE, Problem, with_matrix
+from gtsplab._search.problem import Problem, with_matrix
+from gtsplab._search.units import Units, choose_units, exact_limit
+from gtsplab._search.wide_costs import fit, is_wide
 
 _METRIC_CODES = {
     **dict.fromkeys(("EUC_2D", "EUC_3D", "EUCLIDEAN"), codes.EUCLIDEAN),
@@ -35,7 +39,8 @@ _METRIC_CODES = {
 }
 # Up to these sizes a stored cost is faster than a computed one, and the matrix is filled in a moment.
 _STORED_VERTICES = {codes.PLANE_ROUNDED: 2500, codes.PLANE_CEILING: 2500, codes.COMPUTED: 3000}
-_TOUR_COST_LIMIT = 2.0**56
+# In whole units. Kernels and numpy may also differ in the last digits of a distance.
+_ROUNDING_OF_POINTS = 3.0
 
 
 class Ends(NamedTuple):
@@ -49,7 +54,7 @@ class Ends(NamedTuple):
 class Prepared:
     problem: Problem
     original: Indices  # The instance's vertex for each of the problem's; the depot has none.
-    exact: bool  # Whether the costs are the user's own, with no rounding.
+    units: Units
 
     def to_instance(self, tour: Ints) -> Indices:
         if self.problem.depot >= 0:
@@ -57,51 +62,16 @@ class Prepared:
         return self.original[tour]
 
 
-class _Units(NamedTuple):
-    """How user costs become whole numbers."""
-
-    scale: float
-    ceiling: float  # Finite costs above this are outliers, and are lowered to it.
-    penalty: int  # More than the difference between any two tours.
-    forbidden: int
-    exact: bool
-
-    def convert(self, values: Array) -> Longs:
-        whole = np.rint(np.minimum(values, self.ceiling) * self.scale).astype(np.int64)
-        whole[np.isinf(values)] = self.forbidden
-        return whole
+def _extremes(matrix: Array) -> tuple[float, float, bool]:
+    """The greatest finite magnitude, the least value or 0, and whether any value is infinite."""
+    lowest, highest = float(matrix.min(initial=0.0)), float(matrix.max(initial=0.0))
+    infinite = highest == np.inf
+    if infinite:
+        highest = max(float(row.max(where=np.isfinite(row), initial=0.0)) for row in matrix)
+    return max(highest, -lowest), lowest, infinite
 
 
-def _units(largest: float, ordinary: float, integral: bool, m: int, penalties: bool) -> _Units:
-    """`largest` is the greatest finite magnitude and `ordinary` the greatest below it."""
-    edges = m + 2
-    # A tour may hold one penalty on each edge, and a penalty outweighs a whole tour.
-    limit = _TOUR_COST_LIMIT / (8 * edges**2 if penalties else edges)
-    exact = integral and largest <= limit
-    ceiling = largest
-    if not exact and largest > 2 * edges * ordinary > 0:
-        # A stand-in for infinity, such as 1e18, would otherwise take all the precision.
-        ceiling = 2 * edges * ordinary
-    exponent = math.floor(math.log2(min(limit, 2.0**50)) - math.log2(ceiling)) if ceiling else 0
-    scale = 1.0 if exact else 2.0 ** min(exponent, 1000)
-    penalty = 2 ** math.ceil(math.log2(2 * edges * (ceiling * scale + 1)))
-    return _Units(scale, ceiling, penalty, 4 * penalty if penalties else HUGE, exact)
-
-
-def _magnitudes(matrix: Array) -> tuple[float, float, bool]:
-    """The two greatest finite magnitudes, and whether any value is infinite."""
-    tops, infinite = {0.0}, False
-    for block in np.array_split(matrix, matrix.size // 2**18 + 1):
-        finite = np.isfinite(block)
-        top = block.max(where=finite, initial=0.0)
-        tops |= {top, block.max(where=block < top, initial=0.0), -block.min(initial=0.0)}
-        infinite = infinite or not finite.all()
-    ordered = sorted(tops)
-    lowest = -float(matrix.min(initial=0.0))
-    return float(ordered[-1]), max(float(ordered[-2]) if len(ordered) > 1 else 0.0, lowest), infinite
-
-
-def _convert(matrix: Array, units: _Units, order: Indices, size: int) -> Longs:
+def _convert(matrix: Array, units: Units, order: Indices, size: int) -> Longs:
     require_memory(8 * size**2, f"a {size} x {size} matrix")
     whole = np.zeros((size, size), np.int64)
     for rows in np.array_split(np.arange(len(order)), len(order) ** 2 // 2**17 + 1):
@@ -117,7 +87,9 @@ def _kernel_points(costs: PointCosts) -> tuple[Floats, float]:
         return points, float(np.ptp(points, axis=0).sum()) + costs.integral
     points[:, :2] = geo_radians(costs.points) if costs.metric == "GEO" else np.radians(costs.points)
     points[:, 2] = np.cos(points[:, 0])
-    return points, 2.1e4 if costs.metric == "GEO" else 2.1e7
+    if costs.integral:
+        return points, 2.1e4 if costs.metric == "GEO" else 2.1e7
+    return points, MEAN_EARTH_METRES * min(2 * math.pi, float(np.ptp(points[:, :2], axis=0).sum()))
 
 
 def _hilbert_keys(points: Array) -> Longs:
@@ -152,29 +124,65 @@ def _depot_costs(order: Indices, ends: Ends, penalty: int, symmetric: bool) -> t
     return costs, costs
 
 
-def _cost_fields(costs: Costs, order: Indices, m: int, depot: bool, penalties: bool) -> tuple[dict, _Units]:
-    """The fields of a `Problem` that hold its costs."""
-    matrix, points = np.zeros((1, 1), np.int64), np.zeros((1, 3))
-    if isinstance(costs, PointCosts):
-        points, bound = _kernel_points(costs)
-        points, metric = points[order], _METRIC_CODES[costs.metric]
-        units = _units(bound, bound, costs.integral, m, penalties)
-        planar = {codes.EUCLIDEAN: codes.PLANE_ROUNDED, codes.CEILING: codes.PLANE_CEILING}
-        access = codes.COMPUTED if depot or costs.points.shape[1] == 3 else planar.get(metric, codes.COMPUTED)
-    elif isinstance(costs, LookupCosts):
-        travel = costs.travel.matrix
-        largest, _, infinite = _magnitudes(travel)
-        bound = largest + float(np.abs(costs.service).max())
-        units = _units(bound, bound, costs.integral, m, penalties or infinite)
-        matrix = _convert(travel, units, np.arange(len(travel)), len(travel))
-        points = np.stack([costs.starts, costs.ends, units.convert(costs.service)], axis=1)[order].astype(np.float64)
-        access, metric = codes.COMPUTED, codes.LOOKUP
+class _Wanted(NamedTuple):
+    """What the costs are needed for."""
+
+    cluster_of: Indices
+    order: Indices  # The instance's vertex for each of the problem's.
+    m: int
+    closed: bool
+    penalties: bool  # Whether there are, or will be, forbidden edges or fixed ends.
+    for_tours: bool
+    known_cost: float | None
+
+
+def _point_fields(costs: PointCosts, wanted: _Wanted) -> tuple[dict, Units]:
+    points, largest = _kernel_points(costs)
+    metric = _METRIC_CODES[costs.metric]
+    planar = {codes.EUCLIDEAN: codes.PLANE_ROUNDED, codes.CEILING: codes.PLANE_CEILING}
+    access = planar.get(metric, codes.COMPUTED) if wanted.closed and costs.points.shape[1] == 2 else codes.COMPUTED
+    units = choose_units(largest, costs.integral, wanted.m, wanted.penalties, _ROUNDING_OF_POINTS)
+    return {"access": access, "metric": metric, "matrix": longs(1, 1), "points": points[wanted.order]}, units
+
+
+def _lookup_fields(costs: LookupCosts, wanted: _Wanted) -> tuple[dict, Units]:
+    travel = costs.travel.matrix
+    longest, _, infinite = _extremes(travel)
+    largest = longest + float(costs.service.max())
+    units = choose_units(largest, costs.integral, wanted.m, wanted.penalties or infinite, rounding=1.5)
+    matrix = _convert(travel, units, np.arange(len(travel)), len(travel))
+    points = np.stack([costs.starts, costs.ends, units.convert(costs.service)], axis=1)[wanted.order].astype(np.float64)
+    return {"access": codes.COMPUTED, "metric": codes.LOOKUP, "matrix": matrix, "points": points}, units
+
+
+def _matrix_fields(costs: MatrixCosts, wanted: _Wanted) -> tuple[dict, Units]:
+    largest, lowest, infinite = _extremes(costs.matrix)
+    penalties, changes = wanted.penalties or infinite, {}
+    if costs.integral:
+        too_wide = largest >= exact_limit(wanted.m, penalties)
     else:
-        largest, ordinary, infinite = _magnitudes(costs.matrix)  # type: ignore[attr-defined]
-        units = _units(largest, ordinary, costs.integral, m, penalties or infinite)
-        matrix = _convert(costs.matrix, units, order, len(order) + depot)  # type: ignore[attr-defined]
-        access, metric = codes.MATRIX, codes.EXPLICIT
-    return {"access": access, "metric": metric, "matrix": matrix, "points": points}, units
+        too_wide = wanted.known_cost is not None or is_wide(costs.matrix, wanted.cluster_of, largest)
+    if too_wide:
+        fitted = fit(
+            costs.matrix, wanted.cluster_of, costs.symmetric, wanted.closed and wanted.for_tours, wanted.known_cost
+        )
+        costs, changes = MatrixCosts(fitted.matrix), fitted._asdict()
+        largest, lowest, _ = _extremes(changes.pop("matrix"))
+    units = choose_units(largest, costs.integral, wanted.m, penalties, rounding=0.5)
+    units = replace(units, lowest=lowest, wide=too_wide, **changes)
+    matrix = _convert(costs.matrix, units, wanted.order, len(wanted.order) + (not wanted.closed))
+    return {"access": codes.MATRIX, "metric": codes.EXPLICIT, "matrix": matrix, "points": np.zeros((1, 3))}, units
+
+
+def _cost_fields(costs: Costs, wanted: _Wanted) -> tuple[dict, Units]:
+    """The fields of a `Problem` that hold its costs."""
+    if isinstance(costs, PointCosts) and wanted.known_cost is None:
+        return _point_fields(costs, wanted)
+    if isinstance(costs, LookupCosts) and wanted.known_cost is None:
+        return _lookup_fields(costs, wanted)
+    if not isinstance(costs, MatrixCosts):
+        costs = MatrixCosts(np.array([costs.row(vertex) for vertex in range(len(costs))]))
+    return _matrix_fields(costs, wanted)
 
 
 def prepare(
@@ -184,10 +192,13 @@ def prepare(
     *,
     spatial: bool = True,
     forbidding: bool = False,
+    for_tours: bool = True,
+    known_cost: float | None = None,
 ) -> Prepared:
     """`ends` asks for an open path. Without `spatial` the clusters keep their order.
 
-    `forbidding` leaves room for edges to be forbidden later.
+    `forbidding` leaves room for edges to be forbidden later. Without `for_tours`, single costs keep their order, and
+    not only those of tours. `known_cost`, the cost of some tour, lets dearer edges go in return for finer steps.
     """
     ranks = (_cluster_ranks(instance) if spatial else np.arange(instance.m))[instance._cluster_of]
     order = np.argsort(ranks, kind="stable")
@@ -197,7 +208,8 @@ def prepare(
         masks.append(costs.forbidden)
         costs = costs.base
     penalties = forbidding or bool(masks) or (ends is not None and ends != (None, None))
-    fields, units = _cost_fields(costs, order, instance.m, ends is not None, penalties)
+    wanted = _Wanted(instance._cluster_of, order, instance.m, ends is None, penalties, for_tours, known_cost)
+    fields, units = _cost_fields(costs, wanted)
     if ends is not None:
         to_depot, from_depot = (np.append(c, 0) for c in _depot_costs(order, ends, units.penalty, instance.symmetric))
         if fields["access"] == codes.MATRIX:
@@ -223,4 +235,4 @@ def prepare(
     for mask in masks:
         for row, vertex in enumerate(order):
             problem.matrix[row, : instance.n][mask[vertex, order]] = units.forbidden
-    return Prepared(problem if halt is None else problem._replace(halt=halt), order, units.exact)
+    return Prepared(problem if halt is None else problem._replace(halt=halt), order, units)

@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,8 @@ from gtsplab._core.jit import Ints
 from gtsplab._model.arc_routing import Tasks
 from gtsplab._search.problem import Problem, tour_cost
 from gtsplab._search.random import Random, new_random
+
+_NO_COST = 2**63
 
 
 class Run:
@@ -36,12 +39,17 @@ class Run:
         self.tasks: Tasks | None = None  # The network behind the problem, whose vertices are then its tasks.
         self.target: int | None = None  # The user's explicit stop target, in the problem's units.
         self.lower_bound: int | None = None
+        self.walk_bound: Fraction | None = None  # A bound that was proved on the network, in the user's numbers.
         self.best_tour: Ints | None = None
-        self.best_cost = 2**63
+        self.best_cost = _NO_COST
+        self.pause_at = np.inf  # The supervisor pauses the run at this time.
+        self._paused = False
         self._lock = threading.RLock()
 
     def begin(self, problem: Problem, on_improvement: Callable[[Ints], None]) -> None:
+        """Start on a problem, forgetting any earlier one."""
         self._problem, self._on_improvement = problem, on_improvement
+        self.lower_bound, self.best_tour, self.best_cost = None, None, _NO_COST
 
     def offer(self, tour: Ints) -> int:
         """Report a tour. Returns its cost."""
@@ -53,23 +61,35 @@ class Run:
         return length
 
     def prove(self, lower_bound: int) -> None:
-        """Report that no tour costs less. The run ends when that meets the best tour."""
+        """Report that no tour costs less. The solver is told to end when that meets the best tour."""
         self.lower_bound = lower_bound if self.lower_bound is None else max(self.lower_bound, lower_bound)
         if self.lower_bound >= self.best_cost:
-            self.stop("optimal")
+            self.pause()
 
     def stop(self, reason: str) -> None:
-        self.stop_reason = self.stop_reason or reason
-        self.halt[0] = 1
+        with self._lock:
+            self.stop_reason = self.stop_reason or reason
+            self.halt[0] = 1
+
+    def pause(self) -> None:
+        """End the solver's work, though not the run: it may be called again, on finer costs or with a first tour."""
+        with self._lock:
+            self._paused, self.pause_at = True, np.inf
+            self.halt[0] = 1
+
+    def resume(self) -> None:
+        with self._lock:
+            self._paused, self.pause_at = False, np.inf
+            self.halt[0] = self.stop_reason is not None
 
     @property
     def stopped(self) -> bool:
-        return self.stop_reason is not None
+        return self.stop_reason is not None or self._paused
 
     def next_iteration(self) -> bool:
         """Count one iteration, if the run may have another."""
         with self._lock:
-            if self.iterations == self.iteration_limit:
+            if self.iterations == self.iteration_limit and not self._paused:
                 self.stop("iteration_limit")
             if not self.stopped:
                 self.iterations += 1

@@ -9,6 +9,7 @@ from importlib import import_module
 from typing import Any
 
 from gtsplab._core.errors import InputError, unknown_name
+from gtsplab._core.forking import late_import
 from gtsplab._core.settings import Settings, parse_settings
 
 
@@ -25,7 +26,8 @@ class Solver:
     ours: bool = False
 
     def load(self) -> Any:
-        return import_module(self.module)
+        with late_import():
+            return import_module(self.module)
 
     def parameters(self, values: Mapping[str, Any] | None, *where: str) -> Settings:
         return parse_settings(self.load().Parameters, {} if values is None else values, *where)

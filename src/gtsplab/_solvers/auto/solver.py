@@ -1,5 +1,6 @@
 """Choose the methods for an instance, and share the time between them."""
 
+from gtsplab._core.forking import late_import
 from gtsplab._core.settings import Settings
 from gtsplab._search.enumeration import enumeration_work, solve_by_enumeration
 from gtsplab._search.merging import merged, new_merger
@@ -26,9 +27,11 @@ def solve(problem: Problem, parameters: Parameters, run: Run) -> None:
     if enumeration_work(problem) < _ENUMERATION_WORK:
         solve_by_enumeration(problem, run)
     elif run.tasks is not None:
-        from gtsplab._solvers.postman.solver import solve_network  # HiGHS is slow to import.
+        with late_import():  # HiGHS is slow to import.
+            from gtsplab._solvers.postman.solver import solve_network
 
-        solve_network(problem, run.tasks, run)
+        if not solve_network(run.tasks, run) and not run.stopped:
+            search(problem, run, fills_time=run.time_limit is not None)
     else:
         search(problem, run, fills_time=run.time_limit is not None)
 

@@ -5,13 +5,16 @@ than the best tour and satisfies every row, so no set of edges is ever infeasibl
 Rows are the clusters, the degrees (out and in, if directed), then the cuts.
 """
 
+import math
 from collections.abc import Collection
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from gtsplab._core.jit import Flags, Floats
+from gtsplab._core.jit import Flags, Floats, Longs
+from gtsplab._search.fixed_point import exact_dot, exact_sum, fraction_bits, shifted, to_fixed
 from gtsplab._search.linear_program import LinearProgram, Solution
 from gtsplab._search.problem import Problem
 from gtsplab._solvers.exact.blossoms import Blossoms
@@ -20,31 +23,54 @@ from gtsplab._solvers.exact.rows import Rows, blossom_rows, cut_rows, link_rows
 from gtsplab._solvers.exact.support import Link, Support
 
 _IDLE_ROUNDS = 3
+_FIRST_PER_VERTEX = 5
 _PRICED_PER_VERTEX = 3
+# Just above HiGHS's own tolerance for a reduced cost.
+_PRICED_BELOW = 2e-7
+DEAD = 2**62
 
 
 class Prices(NamedTuple):
-    bound: float  # Valid whatever the accuracy of the duals, and for the edges that are not priced in too.
-    vertices: Floats
-    edges: Floats  # [tail, head]; inf where there is no live edge.
+    """Reduced costs and the bound that they give, exactly, in steps of 2 ** -bits of a whole cost."""
+
+    bits: int
+    total: int  # Valid whatever the accuracy of the duals, and for the edges that are not priced in too.
+    vertices: Longs
+    edges: Longs  # [tail, head]; `DEAD` where there is no live edge.
+
+    @property
+    def bound(self) -> int:
+        """Rounded up to a whole cost."""
+        return math.ceil(self.total / Fraction(2) ** self.bits)
+
+    def dearer_than(self, cost: int) -> tuple[Flags, Flags]:
+        """The edges and the vertices that are in no tour of this cost or less."""
+        room = min(DEAD - 1, max(-1, math.floor(cost * Fraction(2) ** self.bits) - self.total))
+        return self.edges > room, self.vertices > room
 
 
 class Relaxation:
-    def __init__(self, problem: Problem, costs: Floats, stand_in_cost: float) -> None:
-        """`costs` is inf where there is no edge. If the problem is symmetric, only its upper triangle has edges."""
+    def __init__(self, problem: Problem, costs: Longs, live: Flags, room: int, unit: float) -> None:
+        """Only `live` edges are used, which in a symmetric problem are in the upper triangle.
+
+        No cost is negative, and only tours cheaper than `room` matter. HiGHS sees the costs divided by `unit`.
+        """
+        self._whole_costs, self._room, self._unit = np.where(live, costs, 0), room, unit
+        stand_in_cost = room / unit + 1
         n, m = problem.n, problem.m
-        self._n, self._m, self._costs, self._cluster_of = n, m, costs, problem.cluster_of
+        self._n, self._m, self._cluster_of = n, m, problem.cluster_of
+        self._costs = np.where(live, costs / unit, np.inf)
         self._problem = problem
         self._in_offset = 0 if problem.symmetric else n
         self._first_edge, self._first_cut = n + 1, m + n + self._in_offset
-        self._other_costs = np.append(np.zeros(n), stand_in_cost)
         self.program = LinearProgram()
-        self.program.add_columns(self._other_costs, 1)
+        self.program.add_columns(np.append(np.zeros(n), stand_in_cost), 1)
         clusters = sparse.coo_array((np.ones(n), (problem.cluster_of, np.arange(n))))
         visits = -2 * sparse.eye_array(n) if problem.symmetric else -sparse.vstack([sparse.eye_array(n)] * 2)
         self._fixed_rows = sparse.block_array([[clusters, np.ones((m, 1))], [visits, None]], format="csr")
         self._targets = np.repeat([1.0, 0.0], [m, n + self._in_offset])
         self.program.add_rows(self._targets, self._targets, self._fixed_rows)
+        self._fixed_on_vertices = self._fixed_rows[:, :n].T.astype(np.int64)
         self._tails, self._heads = np.zeros(0, np.int64), np.zeros(0, np.int64)
         self._present, self._usable = np.zeros((n, n), np.bool_), np.ones(n, np.bool_)
         self._rows = link_rows(problem, [])
@@ -62,8 +88,15 @@ class Relaxation:
             self._present[tails, heads] = True
         return count
 
-    def add_cheapest(self, costs: Floats, below: float, per_vertex: int = _PRICED_PER_VERTEX) -> int:
-        """Price in each vertex's cheapest few edges that cost less than `below`."""
+    def add_cheapest_edges(self) -> None:
+        self._add_least(self._costs, np.inf, _FIRST_PER_VERTEX)
+
+    def add_promising(self, prices: Prices) -> int:
+        """Price in each vertex's few edges with the most negative reduced costs."""
+        below = -math.ldexp(_PRICED_BELOW * self._unit, prices.bits)
+        return self._add_least(prices.edges.astype(np.float64), below, _PRICED_PER_VERTEX)
+
+    def _add_least(self, costs: Floats, below: float, per_vertex: int) -> int:
         absent, wanted = np.where(self._present, np.inf, costs), np.zeros_like(self._present)
         if not (absent < below).any():
             return 0
@@ -123,25 +156,32 @@ class Relaxation:
         self.program.set_bounds(np.zeros(len(upper)), upper)
 
     def prices(self, solution: Solution) -> Prices:
-        """Reduced costs, and the Lagrangian bound that they give."""
-        n, rows, fixed = self._n, self._rows, solution.duals[: self._first_cut]
-        on_cuts = np.minimum(solution.duals[self._first_cut :], 0)
-        on_cuts[np.isinf(rows.idle)] *= np.array(list(self._joined.values()))
-        active = np.flatnonzero(on_cuts)
-        inside, on_cuts = sparse.csr_array(rows.inside[active], dtype=np.float64), on_cuts[active]
+        """Reduced costs, and the Lagrangian bound that they give. Real tours have no stand-in, so it is left out."""
+        n, m, rows = self._n, self._m, self._rows
+        fixed_duals = solution.duals[: self._first_cut] * self._unit
+        cut_duals = np.minimum(solution.duals[self._first_cut :], 0) * self._unit
+        cut_duals[np.isinf(rows.idle)] *= np.array(list(self._joined.values()))
+        active = np.flatnonzero(cut_duals)
+        # A cut adds at most six times its dual to a sum below, and the three fixed rows four times theirs.
+        bits = fraction_bits(self._room + 4 * np.abs(fixed_duals).max() - 6 * cut_duals.sum())
+        fixed = to_fixed(fixed_duals, bits)
+        halves = to_fixed(cut_duals[active], bits - 1)  # Some coefficients are halves.
+        on_cuts = 2 * halves
+        within, across = (halves * np.rint(2 * part[active]).astype(np.int64) for part in (rows.within, rows.across))
+        inside = sparse.csr_array(rows.inside[active], dtype=np.int64)
         # An edge has one end in a set [tail] + [head] - 2 [tail] [head] times.
-        for_one_end = (on_cuts * rows.across[active]) @ inside
-        for_both = on_cuts * (rows.within[active] - 2 * rows.across[active])
-        edges = self._costs - inside.T @ (for_both[:, None] * rows.inside[active])
-        edges -= (fixed[self._m :][:n] + for_one_end)[:, None]
-        edges -= fixed[self._m + self._in_offset :] + for_one_end
-        links = (on_cuts @ rows.on_links[active]).reshape(self._m, self._m)
-        edges -= np.where(self._parted, -np.inf, links + links.T)[self._cluster_of][:, self._cluster_of]
-        edges[~self._allowed], edges[:, ~self._allowed] = np.inf, np.inf
-        others = self._other_costs - self._fixed_rows.T @ fixed
-        others -= np.append(on_cuts @ rows.on_vertices[active], on_cuts @ rows.bounds[active])
-        bound = fixed @ self._targets + on_cuts @ rows.bounds[active] + edges[edges < 0].sum()
-        return Prices(float(bound + np.minimum(others, 0) @ np.append(self._allowed, True)), others[:n], edges)
+        for_one_end, for_both = inside.T @ across, within - 2 * across
+        edges = shifted(self._whole_costs, bits) - inside.T @ (for_both[:, None] * rows.inside[active])
+        edges -= (fixed[m : m + n] + for_one_end)[:, None]
+        edges -= fixed[m + self._in_offset :] + for_one_end
+        links = (rows.on_links[active].astype(np.int64).T @ on_cuts).reshape(m, m)
+        edges -= (links + links.T)[self._cluster_of][:, self._cluster_of]
+        edges[np.isinf(self._costs) | self._parted[self._cluster_of][:, self._cluster_of]] = DEAD
+        edges[~self._allowed], edges[:, ~self._allowed] = DEAD, DEAD
+        vertices = -(self._fixed_on_vertices @ fixed) - on_cuts @ rows.on_vertices[active].astype(np.int64)
+        total = exact_sum(fixed[:m]) + exact_dot(on_cuts, rows.bounds[active].astype(np.int64))
+        total += exact_sum(edges[edges < 0]) + exact_sum(vertices[self._allowed & (vertices < 0)])
+        return Prices(bits, total, vertices, edges)
 
     def discard(self, edges: Flags, vertices: Flags) -> None:
         """Rule out edges and vertices for good, from the next `restrict` on."""

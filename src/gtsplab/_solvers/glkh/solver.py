@@ -38,7 +38,7 @@ def solve(problem: Problem, parameters: Parameters, run: Run) -> None:
     # A start tour that LKH never saw stays as it is, so that nobody takes it for LKH's work.
     if parameters.post_optimisation and run.best_tour is not None and run.caveat is None:
         _post_optimise(problem, reorder, run, run.best_tour.copy())
-    if not finished:
+    if not finished and not run.stopped:
         run.stop("time_limit")
 
 

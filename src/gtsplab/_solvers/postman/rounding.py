@@ -42,7 +42,7 @@ class Rounder:
             better = self._solve(needed.astype(np.int64), np.sign(lean).astype(np.int64))
             if better is not None:
                 better = self._solve(np.where(better.sum(axis=1) % 2, 1, 2 * self._connectors(better.sum(axis=1) > 0)))
-            if better is None or streets.cost_of(better) >= streets.cost_of(passes) * (1 - 1e-12):
+            if better is None or streets.cost_of(better) >= streets.cost_of(passes):
                 return passes
             passes = better
 

@@ -1,13 +1,12 @@
 """Search a small network in full. Round a large one's relaxation, then search it region by region."""
 
-import math
+from fractions import Fraction
 
 import numpy as np
 from scipy.sparse.csgraph import breadth_first_order
 
 from gtsplab._core.jit import Flags
 from gtsplab._model.arc_routing import Tasks
-from gtsplab._search.problem import Problem
 from gtsplab._search.run import Run
 from gtsplab._solvers.postman.streets import Passes, Streets, streets_of, tour_of
 from gtsplab._solvers.postman.tree import Tree
@@ -19,7 +18,8 @@ _FIRST_REGION, _REGION_GROWTH, _REGION_NODES = 100, 1.3, 25
 _WORTHWHILE = 2e-4
 
 
-def solve_network(problem: Problem, tasks: Tasks, run: Run) -> None:
+def solve_network(tasks: Tasks, run: Run) -> bool:
+    """False if the linear programs gave no walk."""
     streets = streets_of(tasks)
     whole = Tree(streets, run, None, lambda passes: run.offer(tour_of(streets, tasks, passes)))
     run.next_iteration()
@@ -28,17 +28,16 @@ def solve_network(problem: Problem, tasks: Tasks, run: Run) -> None:
     proved = whole.explore(_SMALL_NODES if small else 1, deadline)
     places = float(_FIRST_REGION)
     while True:
-        if problem.scale == 1:
-            run.prove(run.best_cost if proved else min(run.best_cost, math.ceil(whole.bound * (1 - 1e-9) - 1e-3)))
-        if proved or run.stopped or whole.best is None:
-            return
+        run.walk_bound = whole.bound / Fraction(streets.scale)
+        if proved or run.stopped or whole.best is None or whole.bound >= whole.best_cost:
+            return whole.best is not None
         before = whole.best_cost
         proved = _sweep(streets, whole, run, int(places))
         whole.consider(whole.rounder.polished(whole.best))
         run.statistics.setdefault("sweeps", []).append(int(places))
         if before - whole.best_cost <= _WORTHWHILE * before:
             if run.time_limit is None:
-                return
+                return True
             places *= _REGION_GROWTH
 
 
@@ -55,10 +54,12 @@ def _sweep(streets: Streets, whole: Tree, run: Run, places: int) -> bool:
         passes = np.array(whole.best)
         region, links = _region(streets, passes, inside)
         start = np.vstack([passes[links], np.zeros((len(region.ends) - links.sum(), 2), np.int64)])
-        tree = Tree(region, run, start, lambda _: None)
+        tree = Tree(region, run, start, lambda _: None, proves=bool(inside.all()))
         proved = tree.explore(_REGION_NODES * max(1, places / streets.size) ** 3)
         passes[links] = np.array(tree.best)[: links.sum()]
         whole.consider(passes)
+        if inside.all():
+            whole.bound = max(whole.bound, tree.bound)
         if proved and links.all():
             return True
     return False
@@ -77,7 +78,7 @@ def _region(streets: Streets, passes: Passes, inside: Flags) -> tuple[Streets, F
     touching = np.flatnonzero(inside & np.isin(np.arange(streets.size), streets.ends[outside]))
     pieces, hubs = np.unique(streets.parts(outside)[touching], return_inverse=True)
     number, size = np.cumsum(inside) - 1, int(inside.sum())
-    region = Streets(
+    region = streets._replace(
         size=size + len(pieces),
         ends=np.vstack([number[streets.ends[links]], np.stack([number[touching], size + hubs], axis=1)]),
         costs=np.vstack([streets.costs[links], np.full((len(touching), 2), np.inf)]),

@@ -1,5 +1,6 @@
 """The network as the linear programs see it. A solution is the number of passes over each link in each direction."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -7,21 +8,30 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from gtsplab._core.jit import Flags, Floats, Ints, Longs
+from gtsplab._core.limits import MAX_EXACT_COST
 from gtsplab._model.arc_routing import Tasks
 from gtsplab._model.costs import Indices
 from gtsplab._search.linear_program import LinearProgram
 
 Passes = Longs  # [link, (forwards, backwards)]
 
+# HiGHS's tolerances are absolute, so costs are scaled unless a typical one lies in this range.
+_LEAST_TYPICAL = 1.0
+_GREATEST_TYPICAL = 1e6
+# A dearer street is taken to cost this much, as HiGHS would lose sight of the others.
+_DEAREST = 1e14
+
 
 class Streets(NamedTuple):
     size: int  # The number of places.
     ends: Indices
-    costs: Floats  # [link, direction]; inf where closed.
+    costs: Floats  # [link, direction]; inf where closed. They are the true ones times `scale`, or less.
     required: Flags
     # A link that is closed both ways but required stands for a fixed part of the walk, with this net flow.
     carried: Longs
     stops: Flags  # The places that the walk must visit.
+    scale: float  # A power of two that brings the costs into the range that HiGHS is made for.
+    step: float  # The costs of any two walks differ by a multiple of this; 0 if that is not known.
 
     @property
     def fixed(self) -> Flags:
@@ -33,7 +43,7 @@ class Streets(NamedTuple):
         return np.where(self.fixed, self.carried % 2 == 1, self.required)
 
     def cost_of(self, passes: Passes) -> float:
-        return float((np.nan_to_num(self.costs, posinf=0) * passes).sum())
+        return math.fsum((self.costs[passes > 0] * passes[passes > 0]).tolist())
 
     def graph(self, links: Any, weights: Any = 1.0) -> Any:
         ends = self.ends[links].astype(np.int32)
@@ -50,8 +60,20 @@ class Streets(NamedTuple):
 def streets_of(tasks: Tasks) -> Streets:
     network = tasks.network
     stops = np.isin(np.arange(len(network.labels)), np.append(tasks.starts, tasks.ends))
+    paid = network.costs[np.isfinite(network.costs) & (network.costs > 0)]
+    typical = float(np.median(paid)) if len(paid) else 1.0
+    scale = 1.0 if _LEAST_TYPICAL <= typical <= _GREATEST_TYPICAL else 2.0 ** min(1000, round(math.log2(100 / typical)))
+    costs = np.where(np.isfinite(network.costs), np.minimum(network.costs, _DEAREST / scale) * scale, np.inf)
+    exact = network.integral and paid.max(initial=0) < min(MAX_EXACT_COST, _DEAREST / scale)
     return Streets(
-        len(stops), network.ends, network.costs, network.required, np.zeros(len(network.ends), np.int64), stops
+        size=len(stops),
+        ends=network.ends,
+        costs=costs,
+        required=network.required,
+        carried=np.zeros(len(network.ends), np.int64),
+        stops=stops,
+        scale=scale,
+        step=scale * float(np.gcd.reduce(paid.astype(np.int64))) if exact else 0.0,
     )
 
 

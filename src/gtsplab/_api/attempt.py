@@ -1,0 +1,104 @@
+"""One call of a solver: prepare the instance, reduce it, and map the solver's tours back."""
+
+from collections.abc import Callable
+from fractions import Fraction
+
+import numpy as np
+
+from gtsplab._api.request import Request
+from gtsplab._core.jit import Ints, longs
+from gtsplab._model.costs import Indices
+from gtsplab._reduction.methods import reduce_prepared, without_removed
+from gtsplab._search.anchoring import Anchored, anchored
+from gtsplab._search.cluster_optimisation import optimise_clusters
+from gtsplab._search.construction import plain_tour
+from gtsplab._search.enumeration import solve_by_enumeration
+from gtsplab._search.prepare import Ends, Prepared, prepare
+from gtsplab._search.run import Run
+
+# With so few clusters there is only one order, and every solver gives way to enumeration.
+_MOST_ENUMERATED = 3
+
+
+class Attempt:
+    """`usable` lists the vertices that the route allows. For `known_cost`, see `prepare`."""
+
+    def __init__(self, request: Request, run: Run, usable: Indices, known_cost: float | None) -> None:
+        self._request, self._run, self._usable, self.known_cost = request, run, usable, known_cost
+        self._prepared = self._prepare()
+        self._anchored = self._anchor()
+        self._problem = (self._anchored or self._prepared).problem
+        self.units = self._prepared.units
+
+    def solve(self, initial: Indices | None, report: Callable[[Indices], None]) -> None:
+        request, run, problem = self._request, self._run, self._problem
+        run.begin(problem, lambda tour: report(self._to_instance(tour)))
+        run.target = None if request.limits.target is None else self.units.whole_target(request.limits.target)
+        run.tasks = request.instance._tasks if not request.reduction and self.known_cost is None else None
+        run.related = [self._to_problem(tour) for tour in request.related]
+        run.initial = None if initial is None else self._to_problem(initial)
+        # Something to show if the run is stopped at once. It is no hint to the solver.
+        if problem.m > 1 and not run.stopped:
+            report(self._to_instance(plain_tour(problem)))
+        if run.initial is not None:
+            run.offer(run.initial)
+        if problem.m <= _MOST_ENUMERATED:
+            solve_by_enumeration(problem, run)
+        elif run.remaining() <= 0:
+            run.stop("time_limit")
+        elif not run.stopped:
+            request.solver.load().solve(problem, request.parameters, run)
+        if run.best_tour is not None and run.best_cost >= problem.forbidden // 2 and problem.m > 1:
+            # After edge reduction, every order of the clusters still has a choice of vertices that is allowed.
+            repaired = run.best_tour.copy()
+            optimise_clusters(problem, longs(problem.n), repaired)
+            run.offer(repaired)
+
+    def bound(self) -> Fraction | None:
+        """What the solver has proved so far, in the user's numbers."""
+        if self._run.lower_bound is None or not self.units.gives_bounds:
+            return self._run.walk_bound
+        return self.units.true_bound(self._run.lower_bound, self._request.instance.m)
+
+    @property
+    def proves_infeasible(self) -> bool:
+        """Every tour that is allowed costs less than half a penalty."""
+        return self._run.lower_bound is not None and 2 * self._run.lower_bound >= self.units.penalty
+
+    def _prepare(self) -> Prepared:
+        request, instance, ends = self._request, self._request.instance, self._request.route.ends
+        if len(self._usable) < instance.n:
+            instance = instance._subset(self._usable)
+        if ends is not None:
+            ends = Ends(*(None if end is None else int(np.searchsorted(self._usable, end)) for end in ends))
+        forbidding = request.reduction in ("edge", "combined")
+        prepared = prepare(instance, ends, self._run.halt, forbidding=forbidding, known_cost=self.known_cost)
+        if request.reduction:
+            prepared = without_removed(reduce_prepared(instance, prepared, request.reduction))
+            self._run.statistics["reduction_seconds"] = self._run.elapsed()
+        return prepared
+
+    def _anchor(self) -> Anchored | None:
+        route = self._request.route
+        if self._request.reduction or (route.closed and route.start is None and route.end is None):
+            return None
+        kept = self._usable[self._prepared.original]
+        last, first = (np.flatnonzero(kept == end) for end in (route.end, route.start))
+        depot = [] if route.closed else [self._prepared.problem.depot]
+        return anchored(self._prepared.problem, np.concatenate([last, depot, first]).astype(np.int32))
+
+    def _to_instance(self, tour: Ints) -> Indices:
+        whole = self._anchored.expanded(tour) if self._anchored else tour
+        return self._usable[self._prepared.to_instance(whole)]
+
+    def _to_problem(self, tour: Indices) -> Ints:
+        """A vertex that was removed is replaced by another of its cluster."""
+        problem, cluster_of = self._prepared.problem, self._request.instance._cluster_of
+        kept = self._usable[self._prepared.original]
+        stand_in = np.empty(self._request.instance.m, np.int32)
+        stand_in[cluster_of[kept]] = np.arange(len(kept))
+        internal = stand_in[cluster_of]
+        internal[kept] = np.arange(len(kept))
+        depot = [problem.depot] if problem.depot >= 0 else []
+        whole = np.append(internal[tour], depot).astype(np.int32)
+        return self._anchored.contracted(whole) if self._anchored else whole

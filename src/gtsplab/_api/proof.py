@@ -1,0 +1,50 @@
+"""What a solver's bound proves in the user's own numbers. "Optimal" is decided here, and nowhere else."""
+
+import math
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from gtsplab._core.limits import MAX_EXACT_COST
+from gtsplab._model.costs import Array
+from gtsplab._model.instance import Instance
+
+# Floats cannot be searched exactly, so a tour counts as optimal if only rounding separates it from the bound.
+# That rounding grows with the square of the number of clusters, and this much of a tour's cost is the most allowed.
+_ROUNDING_SHARE = 2.0**-46
+_GREATEST_SHARE = 1e-10
+# Nor may the gap come near the tour's smallest cost, or the small costs would have played no part.
+_SHARE_OF_SMALLEST = 1e-5
+
+
+class Proof(NamedTuple):
+    lower_bound: int | float | None
+    optimal: bool
+
+
+def certify(instance: Instance, steps: Array, bound: Fraction | None) -> Proof:
+    """`steps` are the costs of the best tour's edges, and `bound` is one on every tour's exact cost."""
+    if bound is None:
+        return Proof(None, optimal=False)
+    cost, whole, sizes = instance._total(steps), instance._costs.integral, np.abs(steps[steps != 0])
+    smallest = sizes.min(initial=np.inf)
+    if instance._tasks is not None:
+        network = instance._tasks.network
+        whole, smallest = network.integral, network.costs.min(where=network.costs > 0, initial=np.inf)
+        if not whole or cost >= MAX_EXACT_COST:  # Then the lengths of the shortest paths are rounded sums.
+            bound -= bound * len(network.labels) * Fraction(2) ** -52
+    gap = sum(map(Fraction, steps.tolist())) - bound
+    if whole:
+        optimal = gap < 1 and sizes.max(initial=0) < MAX_EXACT_COST
+    else:
+        share = min(_GREATEST_SHARE, _ROUNDING_SHARE * (instance.m + 2) ** 2)
+        optimal = gap <= min(share * sizes.sum(), _SHARE_OF_SMALLEST * smallest)
+    if optimal:
+        return Proof(cost, optimal=True)
+    return Proof(min(cost, math.ceil(bound) if whole else _rounded_down(bound)), optimal=False)
+
+
+def _rounded_down(value: Fraction) -> float:
+    nearest = float(value)
+    return nearest if nearest <= value else math.nextafter(nearest, -math.inf)
