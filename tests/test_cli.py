@@ -120,6 +120,6 @@ def test_a_glkh_parameter_file(square, tmp_path):
     )
     assert "a.par, line 5: PI_FILE has no effect" in command("glkh", "a.par", cwd=tmp_path).stderr
     assert gtsplab.check(square, tmp_path / "square.140.tour") == 140
-    for line, message in (("RUNZ = 1", "line 7: unknown keyword 'RUNZ'"), ("MOVE_TYPE = 9", "line 7: MOVE_TYPE")):
+    for line, message in (("RUNZ = 1", "line 7: unknown keyword 'RUNZ'"), ("MOVE_TYPE = 1", "line 7: MOVE_TYPE")):
         done = command("glkh", saved(tmp_path, settings + line, "b.par"), cwd=tmp_path)
         assert (done.returncode, message in done.stderr) == (2, True)

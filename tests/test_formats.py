@@ -145,7 +145,7 @@ def test_quirks_of_real_files(read, text):
         (POINTS.replace("B,", "A,"), "line 3: two vertices have the label 'A'"),
         (POINTS.replace("green", ""), "line 3: the cluster is empty"),
         ("x;y;cluster\n1,250;2;a\n3;4;b\n", "line 2: .*thousands separator"),
-        ("x;y;cluster\n1.250,5;2;a\n3;4;b\n", "line 2: .*mix points and commas"),
+        ("x;y;cluster\n1.25;2,5;a\n3;4;b\n", "line 2: .*mix points and commas"),
         ("lat,lon,cluster\n120,10,a\n", "line 2: .*latitude"),
         (POINTS + "Total,2,1,3\n", "line 6: the last row looks like a total"),
         (POINTS.encode().replace(b"green", b"gr\xe9en"), "UTF-8 except for a byte on line 3"),

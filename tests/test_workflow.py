@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -23,6 +24,9 @@ def first(instance, seed, time_limit): return [members[0] for members in instanc
 def cheats(instance, seed, time_limit): return [0]
 def crashes(instance, seed, time_limit): return os.abort() if seed == 1 else first(instance, seed, time_limit)
 def hangs(instance, seed, time_limit): time.sleep(600)
+def greedy(instance, seed, time_limit):
+    if not os.path.exists("was_refused"): open("was_refused", "w"); raise MemoryError
+    return first(instance, seed, time_limit)
 def waits(instance, seed, time_limit):
     while seed == 2 and os.path.exists("hold"): time.sleep(0.05)
     return first(instance, seed, time_limit)
@@ -156,6 +160,14 @@ def test_a_killed_run_resumes_and_a_new_variant_runs_alone(project):
     assert run(project, "all").count("localrule solve:") == 1
     assert {path: path.stat().st_mtime_ns for path in before} == before
     assert len(list(project.glob("results/runs/waits/*/*.json"))) == 6
+
+
+def test_a_run_that_lacks_memory_is_tried_again_with_more(project):
+    add_variant(project, "greedy", entry_point="solvers:greedy", seeds=1)
+    jobs = re.findall(r"localrule solve:.*?mem_mb=(\d+)", run(project, "all"), re.DOTALL)
+    first, second = map(int, jobs)
+    assert second == 2 * first
+    assert "greedy" not in (project / "results/tables/failures.csv").read_text()
 
 
 def test_a_new_instance_reaches_the_report_in_one_run(project):

@@ -1,3 +1,7 @@
+# A job that runs out of memory is tried this many times, each with twice as much.
+ATTEMPTS = 3
+
+
 def batch_of(wildcards):
     return PLAN.batches[wildcards.batch]
 
@@ -34,10 +38,12 @@ rule solve:
             {"batch": batch_of(wildcards).model_dump(mode="json"), "storage": STORAGE}
         ),
     threads: lambda wildcards: batch_of(wildcards).method.threads
+    retries: ATTEMPTS - 1
     resources:
-        mem_mb=lambda wildcards, attempt: attempt * batch_of(wildcards).megabytes,
+        attempts_left=lambda wildcards, attempt: ATTEMPTS - attempt,
+        mem_mb=lambda wildcards, attempt: 2 ** (attempt - 1) * batch_of(wildcards).megabytes,
         runtime=lambda wildcards, attempt: attempt * (10 + math.ceil(4 * batch_of(wildcards).seconds / 60)),
     log:
         f"{RESULTS}/logs/solve/{{batch}}.log",
     shell:
-        JOB + " solve {params.spec:q} {output:q} > {log:q} 2>&1"
+        JOB + " solve {params.spec:q} {output:q} {resources.attempts_left} > {log:q} 2>&1"

@@ -14,17 +14,23 @@ from gtsplab._model.instance import Instance, checked_cost
 Source = Instance | FilePath
 
 
-def read(path: FilePath) -> Instance:
-    """Read an instance, plain or gzipped. The format is recognised from the content."""
-    return read_instance(path)
+def read(path: FilePath, *, encoding: str | None = None, sheet: str | None = None) -> Instance:
+    """Read an instance, plain or gzipped. The format is recognised from the content.
+
+    Args:
+        path: the file.
+        encoding: the text's encoding, such as "cp1251". By default it is detected.
+        sheet: the sheet of an .xlsx workbook. By default, the only one that holds a table.
+    """
+    return read_instance(path, encoding, sheet)
 
 
-def as_instance(source: Source) -> Instance:
+def as_instance(source: Source, encoding: str | None = None) -> Instance:
     if isinstance(source, Instance):
         return source
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"expected an Instance or a file's path, not a {type(source).__name__}")
-    return read(source)
+    return read(source, encoding=encoding)
 
 
 def write(instance: Source, path: FilePath) -> None:
@@ -37,8 +43,17 @@ def cluster(instance: Source, m: int | None = None) -> Instance:
     return clustered(as_instance(instance), m)
 
 
-def check(instance: Source, tour: Sequence[int] | FilePath, *, closed: bool = True) -> int | float:
-    """The cost of a tour, given as vertex indices or as a tour file. Raises `InputError` if it is not a valid one."""
-    problem = as_instance(instance)
-    vertices = read_valid_tour(tour, problem, closed) if isinstance(tour, str | os.PathLike) else tour
+def check(
+    instance: Source, tour: Sequence[int] | FilePath, *, closed: bool = True, encoding: str | None = None
+) -> int | float:
+    """The cost of a tour. Raises `InputError` if it is not a valid one.
+
+    Args:
+        instance: an `Instance`, or the path of a file that `read` takes.
+        tour: vertex indices, or the path of a tour file.
+        closed: False for a path that does not return to its first vertex.
+        encoding: that of the files, as in `read`.
+    """
+    problem = as_instance(instance, encoding)
+    vertices = read_valid_tour(tour, problem, closed, encoding) if isinstance(tour, str | os.PathLike) else tour
     return checked_cost(problem, vertices, closed)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from gtsplab._core.files import FilePath
-from gtsplab._formats.tours import write_tour
+from gtsplab._formats.tour_writer import write_tour
 from gtsplab._model.instance import Instance
 
 if TYPE_CHECKING:
@@ -70,7 +70,10 @@ class Result:
         return self.summary()
 
     def write(self, path: FilePath) -> None:
-        """Write the tour: as CSV if the name ends in .csv or .tsv, else as a TSPLIB tour."""
+        """Write the tour: as CSV if the name ends in .csv or .tsv, else as a TSPLIB tour.
+
+        It fits this instance, and the file that `gtsplab.write` makes of it.
+        """
         write_tour(path, self.instance, self.tour, self.cost)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":

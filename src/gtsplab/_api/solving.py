@@ -36,6 +36,7 @@ def solve(
     end: int | None = None,
     initial_tour: Sequence[int] | None = None,
     callback: Callable[[Improvement], object] | None = None,
+    encoding: str | None = None,
 ) -> Result:
     """Find a cheap tour through one vertex of each cluster.
 
@@ -53,6 +54,7 @@ def solve(
         end: the index of the vertex to finish at. With both `start` and `end`, pass `closed=False`.
         initial_tour: a warm start, as vertex indices. The result is never worse.
         callback: called in the caller's thread with each `Improvement`; returning True stops the run.
+        encoding: that of the file, as in `read`.
 
     Ctrl-C returns the best tour so far. Raises `InputError` for bad input, and `InfeasibleError` if no tour
     is found that avoids the forbidden edges.
@@ -62,7 +64,7 @@ def solve(
         raise InputError("callback must be a function")
     limits = checked_limits(seed, time_limit, iteration_limit, target, threads)
     request = checked_request(
-        as_instance(instance), solver, parameters, limits, reduce, (closed, start, end), initial_tour
+        as_instance(instance, encoding), solver, parameters, limits, reduce, (closed, start, end), initial_tour
     )
     return execute(replace(request, callback=callback), clock)
 

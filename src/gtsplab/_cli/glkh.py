@@ -1,24 +1,29 @@
-"""gtsplab glkh and gtsplab transform."""
+"""gtsplab glkh: a stand-in for the program GLKH, with its parameter files and its tour files."""
 
+import time
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 import typer
 
 from gtsplab._api.reading import read
 from gtsplab._api.request import checked_limits, checked_request
-from gtsplab._cli.solve import AsJson, File, report, watched
+from gtsplab._api.result import Result
+from gtsplab._cli.solve import AsJson, report, watched
 from gtsplab._core.clock import Clock
-from gtsplab._core.errors import InputError, file_error
-from gtsplab._core.files import require_writable, write_lines
+from gtsplab._core.errors import file_error
+from gtsplab._core.files import require_writable
 from gtsplab._core.settings import SettingError
-from gtsplab._formats.lkh_parameters import read_parameter_file
-from gtsplab._formats.tours import read_valid_tour, write_tour
-from gtsplab._search.prepare import prepare
+from gtsplab._formats.lkh_parameters import ParameterFile, read_parameter_file
+from gtsplab._formats.tour_writer import own_numbers, write_tour
+from gtsplab._formats.tours import read_valid_tour, stated_optimum
 
 _KEYWORD_OF = {"run_time_limit": "TIME_LIMIT", "time_limit": "TOTAL_TIME_LIMIT", "target": "OPTIMUM"}
+_TOURS_READ = ("INITIAL_TOUR_FILE", "INPUT_TOUR_FILE", "MERGE_TOUR_FILE")
+_MOST_CANDIDATES = 1000
+_NATIVE_MOVE_TYPE = 5
 
 
 def glkh(
@@ -28,40 +33,61 @@ def glkh(
 ) -> None:
     """Run a GLKH parameter file. As in GLKH, its paths are relative to the working directory."""
     clock, given = Clock(), read_parameter_file(file)
-    outputs = [path for keyword in ("TOUR_FILE", "OUTPUT_TOUR_FILE") if (path := given.file(keyword))]
-    for path in outputs:
+    outputs = {keyword: path for keyword in ("TOUR_FILE", "OUTPUT_TOUR_FILE") if (path := given.file(keyword))}
+    for path in outputs.values():
         require_writable(path)
     instance = read(given.files["PROBLEM_FILE"][-1])
     start = given.file("INITIAL_TOUR_FILE") or given.file("INPUT_TOUR_FILE")
     others = given.files.get("INPUT_TOUR_FILE", []) + given.files.get("MERGE_TOUR_FILE", [])
     related = [np.array(read_valid_tour(path, instance)) for path in others]
-    parameters = {keyword.lower(): value for keyword, value in given.integers.items() if keyword != "SEED"}
-    settings = parameters | {"engine": engine, "run_time_limit": given.numbers.get("TIME_LIMIT")}
-    target = given.numbers.get("OPTIMUM") if given.stop_at_optimum else None
+    optimum, seed = _optimum(given), given.integers.get("SEED", 1) % 2**32
     try:
-        limits = checked_limits(given.integers.get("SEED", 1), given.numbers.get("TOTAL_TIME_LIMIT"), None, target, 1)
+        target = optimum if given.stop_at_optimum else None
+        limits = checked_limits(seed, given.numbers.get("TOTAL_TIME_LIMIT"), None, target, 1)
         initial = read_valid_tour(start, instance) if start else None
-        request = checked_request(instance, "glkh", settings, limits, initial_tour=initial)
+        request = checked_request(instance, "glkh", _parameters(given, engine), limits, initial_tour=initial)
     except SettingError as error:
         keyword = _KEYWORD_OF.get(error.where[-1], error.where[-1].upper())
         raise file_error(file, given.lines.get(keyword), f"{keyword}: {str(error).partition(': ')[2]}") from None
-    result = watched(replace(request, related=related), clock)
-    for path in outputs:
-        write_tour(path.replace("$", str(result.cost)), instance, result.tour, result.cost)
+    result = _from_lowest_vertex(watched(replace(request, related=related), clock))
+    for keyword, path in outputs.items():
+        # TOUR_FILE keeps a record, which only a tour below OPTIMUM replaces.
+        if keyword == "OUTPUT_TOUR_FILE" or optimum is None or result.cost < optimum:
+            found_by, named = f"Found by gtsplab glkh {time.ctime()}", path.replace("$", str(result.cost))
+            write_tour(named, instance, result.tour, result.cost, in_own_numbers=True, comments=[found_by])
     report(result, as_json, shows_tour=not outputs)
+    if not as_json:
+        error_part = f", Error = {100 * (result.cost - optimum) / optimum:.2f}%" if optimum else ""
+        print(f"Value = {result.cost}{error_part}, Time = {result.cpu_seconds:.1f} sec.")
 
 
-def transform(
-    file: File,
-    output: Annotated[Path, typer.Option("-o", "--output", metavar="OUT.atsp", show_default=False)],
-) -> None:
-    """Write the Noon-Bean transformation as an ATSP file, for any other solver."""
-    from gtsplab._solvers.glkh.transformation import atsp_lines, largest_cost
+def _optimum(given: ParameterFile) -> float | None:
+    """A tour file's own OPTIMUM overrides the parameter file's."""
+    stated = [stated_optimum(path) for keyword in _TOURS_READ for path in given.files.get(keyword, [])]
+    return next((value for value in reversed(stated) if value is not None), given.numbers.get("OPTIMUM"))
 
-    instance = read(file)
-    prepared = prepare(instance, spatial=False)
-    if not prepared.units.exact or instance.m < 2:
-        raise InputError(f"{file}: the transformation needs whole-number costs and at least two clusters")
-    constant = 2 * (instance.m + 1) * largest_cost(prepared.problem) + 1
-    write_lines(output, atsp_lines(prepared.problem, instance.name, constant, np.argsort(prepared.original)))
-    print(f"M = {constant}. Keep the first vertex of each cluster, and subtract {instance.m * constant} from the cost.")
+
+def _parameters(given: ParameterFile, engine: str) -> dict[str, Any]:
+    """Where GLKH takes a value that makes no sense for our call, the nearest that does, or else our default."""
+    values: dict[str, Any] = {keyword: value for keyword, value in given.integers.items() if keyword != "SEED"}
+    for keyword, value in list(values.items()):
+        if keyword in ("MAX_TRIALS", "INITIAL_PERIOD") and value == 0:
+            values[keyword] = 1
+        elif keyword == "POPULATION_SIZE":
+            values[keyword] = max(0, value)
+        elif keyword == "MAX_CANDIDATES" and value > _MOST_CANDIDATES:
+            values[keyword] = _MOST_CANDIDATES
+        elif (keyword == "MAX_CANDIDATES" and value == 0) or (keyword == "PRECISION" and value <= 0):
+            del values[keyword]
+        # LKH makes up for a small move with a long chain of them. Our engine's chains are short, so it needs all five.
+        elif keyword == "MOVE_TYPE" and value >= 2 and (engine != "lkh" or value > _NATIVE_MOVE_TYPE):
+            values[keyword] = _NATIVE_MOVE_TYPE
+        if values.get(keyword) != value:
+            given.warn(keyword, f"{keyword} = {value} has no effect here; {values.get(keyword, 'the default')} is used")
+    lowered = {keyword.lower(): value for keyword, value in values.items()}
+    return lowered | {"engine": engine, "run_time_limit": given.numbers.get("TIME_LIMIT")}
+
+
+def _from_lowest_vertex(result: Result) -> Result:
+    first = result.tour.index(min(result.tour, key=own_numbers(result.instance).__getitem__))
+    return replace(result, tour=result.tour[first:] + result.tour[:first])

@@ -7,7 +7,7 @@ import typer
 
 import gtsplab
 from gtsplab._cli.console import print_json
-from gtsplab._cli.solve import AsJson, File, Open
+from gtsplab._cli.solve import AsJson, Encoding, File, Open, SheetName
 from gtsplab._core.files import require_writable
 from gtsplab._formats.tsplib_writer import write_gtsplib
 from gtsplab._model.instance import Instance
@@ -19,10 +19,12 @@ def cluster(
     file: File,
     output: Annotated[Path, typer.Option("-o", "--output", metavar="OUT.gtsp", show_default=False)],
     m: Annotated[int | None, typer.Option("-m", metavar="M", help="Clusters; by default a fifth of n.")] = None,
+    encoding: Encoding = None,
+    sheet: SheetName = None,
 ) -> None:
     """Cluster an instance's vertices by K-center, as GTSPLIB was made."""
     require_writable(output)
-    instance = gtsplab.cluster(file, m)
+    instance = gtsplab.cluster(gtsplab.read(file, encoding=encoding, sheet=sheet), m)
     _write(instance, output)
     print(f"{instance.n} vertices in {instance.m} clusters")
 
@@ -32,11 +34,13 @@ def reduce(
     method: Annotated[str, typer.Option(metavar="vertex|edge|combined")] = "combined",
     output: Annotated[Path | None, typer.Option("-o", "--output", metavar="OUT")] = None,
     as_json: AsJson = False,
+    encoding: Encoding = None,
+    sheet: SheetName = None,
 ) -> None:
     """Remove vertices and edges that an optimal tour can do without."""
     if output:
         require_writable(output)
-    done = gtsplab.reduce(file, method)
+    done = gtsplab.reduce(gtsplab.read(file, encoding=encoding, sheet=sheet), method)
     if output:
         _write(done.instance, output)
     if as_json:
@@ -46,9 +50,16 @@ def reduce(
         print(f"removed {done.vertices_removed} vertices and {done.edges_removed} edges in {done.seconds:.2f} s")
 
 
-def check(file: File, tour: Annotated[Path, typer.Argument(metavar="TOUR")], is_open: Open = False) -> None:
+def check(
+    file: File,
+    tour: Annotated[Path, typer.Argument(metavar="TOUR")],
+    is_open: Open = False,
+    encoding: Encoding = None,
+    sheet: SheetName = None,
+) -> None:
     """Check that a tour visits each cluster once, and print its cost."""
-    print(f"valid tour, cost {gtsplab.check(file, tour, closed=not is_open)}")
+    instance = gtsplab.read(file, encoding=encoding, sheet=sheet)
+    print(f"valid tour, cost {gtsplab.check(instance, tour, closed=not is_open, encoding=encoding)}")
 
 
 def _write(instance: Instance, path: Path) -> None:

@@ -1,4 +1,4 @@
-"""The workflow's jobs. `python -m gtsplab._cli.jobs JOB SPEC OUTPUT`, with SPEC in JSON."""
+"""The workflow's jobs. `python -m gtsplab._cli.jobs JOB SPEC OUTPUT [ATTEMPTS_LEFT]`, with SPEC in JSON."""
 
 import json
 import sys
@@ -12,7 +12,7 @@ from gtsplab._core.files import write_lines, write_text
 from gtsplab._experiments.config import Config
 from gtsplab._experiments.plan import Plan
 from gtsplab._experiments.records import read_records, write_records
-from gtsplab._experiments.runner import run_batch
+from gtsplab._experiments.runner import ran_out_of_memory, run_batch
 from gtsplab._experiments.subjects import Loader, Storage, Subject, published_subject
 from gtsplab._experiments.tasks import REDUCE, Batch
 
@@ -34,14 +34,18 @@ def build_instances(storage: Storage, subjects: Sequence[Subject], certificate: 
     write_lines(certificate, lines)
 
 
-def _run(job: str, spec: Any, output: str) -> None:
+def _run(job: str, spec: Any, output: str, attempts_left: int) -> None:
     if job == "instances":
         build_instances(Storage(**spec["storage"]), [published_subject(name) for name in spec["names"]], output)
     elif job == "compile":
         warm_up(None if spec == REDUCE else spec, spec == REDUCE)
         write_text(output, spec)
     elif job == "solve":
-        write_records(output, run_batch(Batch(**spec["batch"]), Storage(**spec["storage"])))
+        records = run_batch(Batch(**spec["batch"]), Storage(**spec["storage"]))
+        # Only a failed job is tried again, with more memory. In the last attempt such runs become rows.
+        if attempts_left and any(map(ran_out_of_memory, records)):
+            raise GtspError("a run did not have enough memory")
+        write_records(output, records)
     else:
         # pandas and matplotlib are slow to import, and only this job needs them.
         from gtsplab._reporting.outputs import write_outputs
@@ -53,7 +57,7 @@ def _run(job: str, spec: Any, output: str) -> None:
 
 if __name__ == "__main__":
     try:
-        _run(sys.argv[1], json.loads(sys.argv[2]), sys.argv[3])
+        _run(sys.argv[1], json.loads(sys.argv[2]), sys.argv[3], int(sys.argv[4]) if sys.argv[4:] else 0)
     except GtspError as failure:
         sys.exit(f"error: {failure}")
     except KeyboardInterrupt:

@@ -11,10 +11,11 @@ import typer
 from gtsplab import __version__
 from gtsplab._api.supervisor import workers_running
 from gtsplab._cli.console import say
-from gtsplab._cli.glkh import glkh, transform
+from gtsplab._cli.glkh import glkh
 from gtsplab._cli.instances import check, cluster, reduce
 from gtsplab._cli.project import init, plot, report
 from gtsplab._cli.solve import solve
+from gtsplab._cli.transform import transform
 from gtsplab._core.errors import GtspError, InputError
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)

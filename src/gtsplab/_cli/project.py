@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import gtsplab
-from gtsplab._cli.solve import File, Open
+from gtsplab._cli.solve import Encoding, File, Open, SheetName
 from gtsplab._core.errors import file_error
 from gtsplab._core.files import write_bytes
 from gtsplab._formats.tours import read_valid_tour
@@ -19,6 +19,8 @@ def plot(
     output: Annotated[Path, typer.Option("-o", "--output", metavar="OUT.png|svg|pdf", show_default=False)],
     tour: Annotated[Path | None, typer.Argument(metavar="[TOUR]", show_default=False)] = None,
     is_open: Open = False,
+    encoding: Encoding = None,
+    sheet: SheetName = None,
 ) -> None:
     """Draw the clusters and a tour, or a network and a walk."""
     # Imported here and below because matplotlib and pandas would slow down every other command.
@@ -26,9 +28,9 @@ def plot(
     from gtsplab._plotting.tours import draw_tour
 
     picture_format(output)
-    instance = gtsplab.read(file)
+    instance = gtsplab.read(file, encoding=encoding, sheet=sheet)
     figure, (ax,) = new_figure(width=8, height=7)
-    draw_tour(ax, instance, read_valid_tour(tour, instance, not is_open) if tour else None, not is_open)
+    draw_tour(ax, instance, read_valid_tour(tour, instance, not is_open, encoding) if tour else None, not is_open)
     save_figure(figure, output)
 
 

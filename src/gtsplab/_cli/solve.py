@@ -16,13 +16,16 @@ from gtsplab._core.clock import Clock
 from gtsplab._core.errors import InputError, shorten
 from gtsplab._core.escaping import one_line
 from gtsplab._core.files import require_writable
-from gtsplab._formats.tours import read_tour, write_tour
+from gtsplab._formats.tour_writer import write_tour
+from gtsplab._formats.tours import read_tour
 from gtsplab._model.instance import Instance
 from gtsplab._solvers.registry import DEFAULT_SOLVER, SOLVERS
 
 File = Annotated[Path, typer.Argument(metavar="FILE", help="An instance, plain or gzipped.", show_default=False)]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 Open = Annotated[bool, typer.Option("--open", help="A path that does not return to its first vertex.")]
+Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="Such as cp1251; by default it is detected.")]
+SheetName = Annotated[str | None, typer.Option(metavar="NAME", help="The sheet of an .xlsx workbook.")]
 _SOLVER_HELP = "; ".join(f"{solver.name}: {solver.description}" for solver in SOLVERS.values()) + "."
 
 
@@ -42,20 +45,22 @@ def solve(
     initial_tour: Annotated[Path | None, typer.Option(metavar="TOUR", help="A warm start.")] = None,
     tour: Annotated[Path | None, typer.Option(metavar="OUT", help="Write the tour: TSPLIB, or CSV if .csv.")] = None,
     as_json: AsJson = False,
+    encoding: Encoding = None,
+    sheet: SheetName = None,
 ) -> None:
     """Find a cheap tour. Ctrl-C ends the search and keeps the best tour so far."""
     clock = Clock()
     limits = checked_limits(seed, time_limit, iteration_limit, target, threads)
     if tour:
         require_writable(tour)
-    instance = read(file)
+    instance = read(file, encoding=encoding, sheet=sheet)
     route = not is_open, _vertex(instance, start), _vertex(instance, end)
-    initial = read_tour(initial_tour, instance) if initial_tour else None
+    initial = read_tour(initial_tour, instance, not is_open, encoding) if initial_tour else None
     result = watched(
         checked_request(instance, solver, _parameters(parameter or []), limits, reduce, route, initial), clock
     )
     if tour:
-        write_tour(tour, instance, result.tour, result.cost)
+        write_tour(tour, instance, result.tour, result.cost, in_own_numbers=True)
     report(result, as_json, shows_tour=tour is None)
 
 

@@ -17,7 +17,7 @@ from gtsplab._core.errors import GtspError, InputError
 from gtsplab._core.files import write_bytes
 from gtsplab._core.settings import Settings
 from gtsplab._experiments.web import TIMEOUTS_PER_TRANSFER, Unavailable, Web
-from gtsplab._formats.text import decode, unpack
+from gtsplab._formats.text import as_text, unpack
 
 Parsed = TypeVar("Parsed")
 
@@ -54,7 +54,7 @@ class Downloader:
                 if content is None:
                     failures += [f"{place}: no such file"] * (source is not cached)
                     continue
-                parsed = parse(file, decode(unpack(content)))
+                parsed = parse(file, as_text(file, unpack(content)))
             except Unavailable as error:
                 self._dead[place] = str(error)
                 failures.append(f"{place}: {error}")

@@ -1,6 +1,7 @@
 """Users' own solvers. They get the instance without its name, and their tour is checked like any other."""
 
 import hashlib
+import os
 import re
 import shutil
 import subprocess
@@ -11,8 +12,6 @@ from importlib.metadata import EntryPoint, entry_points
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
-
-import psutil
 
 from gtsplab._core.clock import Clock
 from gtsplab._core.errors import GtspError, InputError
@@ -72,15 +71,21 @@ def run_external(
     }
 
 
+def _children_seconds() -> float:
+    """The CPU time of the child processes that have ended. psutil gives it only on Linux."""
+    times = os.times()
+    return times.children_user + times.children_system
+
+
 def _run_command(words: list[str], values: dict[str, Any], instance: Instance) -> tuple[list[int], float, float]:
     with tempfile.TemporaryDirectory(prefix="gtsplab-external-") as folder:
         paths = {"instance": Path(folder, "instance.gtsp"), "tour": Path(folder, "result.tour")}
         write_gtsplib(instance, paths["instance"])
         filled = values | paths
         arguments = [re.sub(r"\{(\w+)\}", lambda found: str(filled.get(found[1], found[0])), word) for word in words]
-        cpu, wall = sum(psutil.Process().cpu_times()[2:4]), time.perf_counter()
+        cpu, wall = _children_seconds(), time.perf_counter()
         done = subprocess.run(arguments, stdin=subprocess.DEVNULL, capture_output=True, text=True, errors="replace")
-        cpu, wall = sum(psutil.Process().cpu_times()[2:4]) - cpu, time.perf_counter() - wall
+        cpu, wall = _children_seconds() - cpu, time.perf_counter() - wall
         if done.returncode:
             raise GtspError(f"the command exited with {done.returncode}: {' '.join(done.stderr.split())[-300:]}")
         return read_tour(paths["tour"], instance), cpu, wall

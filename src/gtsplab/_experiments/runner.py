@@ -24,6 +24,8 @@ from gtsplab._solvers.registry import SOLVERS
 
 # The longest trace that a record keeps.
 _TRACE_POINTS = 60
+# In a failed run's cause: our own refusal, a failed allocation, and the kernel's or Slurm's kill.
+_SIGNS_OF_TOO_LITTLE_MEMORY = ("GB of memory", "fit in memory", "MemoryError", "code -9", "signal 9")
 
 
 class Task(NamedTuple):
@@ -49,6 +51,10 @@ def run_batch(batch: Batch, storage: Storage) -> list[Record]:
         made = list(_supervised(waiting, storage))
         records, waiting = records + made, waiting[len(made) :]
     return records
+
+
+def ran_out_of_memory(record: Record) -> bool:
+    return record["status"] != "ok" and any(sign in record["error"] for sign in _SIGNS_OF_TOO_LITTLE_MEMORY)
 
 
 def _saved(storage: Storage, methods: list[Method], series: Series, seed: int) -> list[Record]:

@@ -1,7 +1,7 @@
 """The layout that TSPLIB files share: `KEYWORD : value` lines and sections of numbers, in any order."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from gtsplab._core.errors import InputError, file_error, shorten, unknown_name
 from gtsplab._core.files import FilePath
@@ -11,16 +11,19 @@ _HEADERS = {
     *("NAME", "TYPE", "COMMENT", "DIMENSION", "CAPACITY", "GRAPH_TYPE", "EDGE_TYPE", "EDGE_WEIGHT_TYPE"),
     *("EDGE_WEIGHT_FORMAT", "EDGE_DATA_FORMAT", "EDGE_DATA_TYPE", "NODE_TYPE", "NODE_COORD_TYPE"),
     *("DISPLAY_DATA_TYPE", "GTSP_SETS", "DISTANCE", "SERVICE_TIME", "VEHICLES"),
+    *("DEMAND_DIMENSION", "GRID_SIZE", "RISK_THRESHOLD", "SALESMEN", "SCALE", "OPTIMUM"),
     *(f"COORD{axis}_{part}" for axis in "123" for part in ("OFFSET", "SCALE")),
 }
 _SECTIONS = {
     f"{name}_SECTION"
     for name in (
         *("NODE_COORD", "DEPOT", "DEMAND", "DISPLAY_DATA", "NODE_WEIGHT", "TOUR", "EDGE_DATA", "EDGE_WEIGHT"),
-        *("FIXED_EDGES", "GTSP_SET"),
+        *("FIXED_EDGES", "GTSP_SET", "BACKHAUL", "CTSP_SET", "DRAFT_LIMIT", "PICKUP_AND_DELIVERY", "REQUIRED_NODES"),
+        *("SERVICE_TIME", "TIME_WINDOW"),
     )
 }
-_KEYWORD_LINE = re.compile(r"^[ \t]*(?!(?:inf|infinity|nan)\b)([a-z]\w*)[ \t]*([:=]?)(.*)$", re.MULTILINE | re.I)
+_KEYWORD_LINE = re.compile(r"^[ \t]*(?!(?:inf|infinity|nan)\b)([a-z]\w*)[ \t]*(:=|[:=]?)(.*)$", re.MULTILINE | re.I)
+_TRAILING_REMARK = re.compile(r"\s+[^\d\s].*")
 _REMARK = re.compile(r"^[ \t]*#.*$", re.MULTILINE)
 
 
@@ -47,7 +50,8 @@ class Document:
         return words[0].upper() if words else default
 
     def count(self, keyword: str) -> int:
-        values = self[keyword].integers()
+        passage = self[keyword]
+        values = replace(passage, text=_TRAILING_REMARK.sub("", passage.text)).integers()
         if len(values) != 1 or values[0] < 1:
             raise self[keyword].error(f"{keyword} must be one positive whole number, not {shorten(self[keyword].text)}")
         return int(values[0])

@@ -1,4 +1,4 @@
-"""GLKH's parameter files."""
+"""The parameter files of GLKH and LKH. What those programs accept is accepted, with a warning if it has no effect."""
 
 import re
 import warnings
@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 from gtsplab._core.errors import file_error, shorten, unknown_name
 from gtsplab._core.files import FilePath
-from gtsplab._formats.text import Passage, read_text
+from gtsplab._formats.text import Passage, is_number, read_text
 
 _INTEGERS = (
     *("ASCENT_CANDIDATES", "MAX_CANDIDATES", "POPULATION_SIZE", "RUNS", "MAX_TRIALS", "INITIAL_PERIOD", "MOVE_TYPE"),
@@ -14,7 +14,7 @@ _INTEGERS = (
 )
 _NUMBERS = ("OPTIMUM", "TIME_LIMIT", "TOTAL_TIME_LIMIT")
 _FILES = ("PROBLEM_FILE", "TOUR_FILE", "OUTPUT_TOUR_FILE", "INPUT_TOUR_FILE", "INITIAL_TOUR_FILE", "MERGE_TOUR_FILE")
-# The other keywords of LKH 2.
+# The other keywords of LKH 2 and of LKH 3.0.8.
 _WITHOUT_EFFECT = (
     *("BACKBONE_TRIALS", "BACKTRACKING", "CANDIDATE_FILE", "CANDIDATE_SET_TYPE", "EDGE_FILE", "EXCESS"),
     *("EXTRA_CANDIDATES", "EXTRA_CANDIDATE_SET_TYPE", "GAIN23", "GAIN_CRITERION", "INITIAL_STEP_SIZE"),
@@ -22,13 +22,20 @@ _WITHOUT_EFFECT = (
     *("NONSEQUENTIAL_MOVE_TYPE", "PATCHING_A", "PATCHING_C", "PI_FILE", "POPMUSIC_INITIAL_TOUR"),
     *("POPMUSIC_MAX_NEIGHBORS", "POPMUSIC_SAMPLE_SIZE", "POPMUSIC_SOLUTIONS", "POPMUSIC_TRIALS", "RECOMBINATION"),
     *("RESTRICTED_SEARCH", "SUBGRADIENT", "SUBPROBLEM_SIZE", "SUBPROBLEM_TOUR_FILE", "SUBSEQUENT_MOVE_TYPE"),
-    *("SUBSEQUENT_PATCHING", "TRACE_LEVEL"),
+    *("SUBSEQUENT_PATCHING", "TRACE_LEVEL", "BWTSP", "DEPOT", "DISTANCE", "EXTERNAL_SALESMEN", "MAKESPAN"),
+    *("MTSP_MAX_SIZE", "MTSP_MIN_SIZE", "MTSP_OBJECTIVE", "MTSP_SOLUTION_FILE", "SALESMEN", "SCALE"),
+    *("SINTEF_SOLUTION_FILE", "SPECIAL", "VEHICLES"),
 )
 _KEYWORDS = (*_INTEGERS, *_NUMBERS, *_FILES, "STOP_AT_OPTIMUM", *_WITHOUT_EFFECT)
+_LINE = re.compile(r"[=\s]*([^=\s]*)[=\s]*(.*)")
+# C reads as much of a word as makes a number.
+_LEADING_INTEGER = re.compile(r"[-+]?\d{1,18}")
+_LEADING_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 
 
 @dataclass
 class ParameterFile:
+    path: FilePath
     integers: dict[str, int] = field(default_factory=dict)
     numbers: dict[str, float] = field(default_factory=dict)
     files: dict[str, list[str]] = field(default_factory=dict)
@@ -38,19 +45,22 @@ class ParameterFile:
     def file(self, keyword: str) -> str | None:
         return self.files[keyword][-1] if keyword in self.files else None
 
+    def warn(self, keyword: str, remark: str) -> None:
+        warnings.warn(f"{self.path}, line {self.lines[keyword]}: {remark}", stacklevel=2)
+
 
 def read_parameter_file(path: FilePath) -> ParameterFile:
-    parsed = ParameterFile()
+    parsed = ParameterFile(path)
     for line in Passage(path, 1, read_text(path)).lines():
-        word, value = (*re.split(r"\s*=\s*|\s+", line.text, maxsplit=1), "")[:2]
+        word, value = _LINE.findall(line.text)[0]
         keyword = word.upper()
         if keyword == "EOF":
             break
-        if keyword.startswith(("#", "COMMENT")):
+        if not keyword or keyword.startswith(("#", "COMMENT")):
             continue
         if keyword not in _KEYWORDS:
             raise line.error(unknown_name("keyword", word, _KEYWORDS))
-        if not value:
+        if not value and keyword != "SPECIAL":
             raise line.error(f"{keyword} has no value")
         parsed.lines[keyword] = line.first_line
         _store(parsed, keyword, Passage(path, line.first_line, value))
@@ -60,22 +70,29 @@ def read_parameter_file(path: FilePath) -> ParameterFile:
 
 
 def _store(parsed: ParameterFile, keyword: str, value: Passage) -> None:
-    where, (first, *rest) = f"{value.path}, line {value.first_line}", value.text.split()
     if keyword in _WITHOUT_EFFECT:
-        warnings.warn(f"{where}: {keyword} has no effect here", stacklevel=2)
+        parsed.warn(keyword, f"{keyword} has no effect here")
     elif keyword in _FILES:
         parsed.files.setdefault(keyword, []).append(value.text)
     elif keyword == "STOP_AT_OPTIMUM":
-        if first.upper() not in ("YES", "NO"):
-            raise value.error(f"STOP_AT_OPTIMUM is YES or NO, not {shorten(first)}")
-        parsed.stop_at_optimum = first.upper() == "YES"
+        answer = value.text.split()[0].upper()
+        if not "YES".startswith(answer) and not "NO".startswith(answer):
+            raise value.error(f"STOP_AT_OPTIMUM is YES or NO, not {shorten(answer)}")
+        parsed.stop_at_optimum = "YES".startswith(answer)
+    elif keyword in _INTEGERS:
+        parsed.integers[keyword] = int(_leading_number(parsed, keyword, value))
     else:
-        if rest and not rest[0].startswith("#"):
-            if not rest[0].isalpha():
-                raise value.error(f"{keyword} takes one number, not {shorten(value.text)}")
-            warnings.warn(f"{where}: {shorten(' '.join(rest))} after {keyword} has no effect here", stacklevel=2)
-        number = Passage(value.path, value.first_line, first)
-        if keyword in _INTEGERS:
-            parsed.integers[keyword] = int(number.integers()[0])
-        else:
-            parsed.numbers[keyword] = float(number.numbers()[0])
+        parsed.numbers[keyword] = _leading_number(parsed, keyword, value)
+
+
+def _leading_number(parsed: ParameterFile, keyword: str, value: Passage) -> float:
+    whole, number = keyword in _INTEGERS, value.text.split()[0]
+    if not is_number(number) or (whole and not (float(number).is_integer() and abs(float(number)) < 1e18)):
+        found = (_LEADING_INTEGER if whole else _LEADING_NUMBER).match(number)
+        if not found:
+            raise value.error(f"{keyword} takes a number, not {shorten(value.text)}")
+        number = found[0]
+    rest = value.text.removeprefix(number).strip()
+    if rest and not rest.startswith("#"):
+        parsed.warn(keyword, f"{shorten(rest)} after {keyword} = {number} has no effect here")
+    return float(number)

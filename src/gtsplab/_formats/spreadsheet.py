@@ -1,27 +1,43 @@
-"""CSV and TSV files as spreadsheets save them."""
+"""Tables as spreadsheets save them: find the header, and read the columns under it."""
 
 import csv
 import io
 import re
 import unicodedata
 import warnings
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
+from typing import Any, NamedTuple
 
 from gtsplab._core.errors import InputError, file_error, shorten
 from gtsplab._core.escaping import spreadsheet_safe
 from gtsplab._core.files import FilePath, write_text
-from gtsplab._formats.text import is_number
+from gtsplab._formats.local_numbers import MarkError, Typed, decimal_mark, to_number
 
+TITLE_LINES = 30  # The header must be among so many first lines.
 _DELIMITERS = ",;\t|"
-_TITLE_LINES, _HEAD = 30, 2**16
+_LONGEST_HEADER = 2**20
+_LINE = re.compile(r".*\n|.+")
 _WHOLE = re.compile(r"(0|-?[1-9][0-9]{0,17})([.,]0)?")
-_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 
 Aliases = Mapping[str, Sequence[str]]  # A column's name here, and the headings that mean it.
+Rows = Iterator[tuple[int, list[str]]]  # Each with its line.
 
 
-def _heading(cell: str) -> str:
+class Header(NamedTuple):
+    """A row that might be a table's header."""
+
+    path: FilePath
+    line: int
+    cells: list[str]
+    delimiter: str
+    rows_below: Callable[[], Rows]
+
+
+def column_name(cell: str) -> str:
+    """A heading without its unit, case or spacing."""
     return re.sub(r"[\s_-]+", "_", re.sub(r"[(\[].*[)\]]", "", cell).strip().lower())
 
 
@@ -59,73 +75,103 @@ class Spreadsheet:
                     warnings.warn(
                         str(self.error(row, f"{shorten(cell)} and {shorten(first)} count as different")), stacklevel=2
                     )
-                    return [list(cells) for cells in texts]
-        return [list(cells) for cells in texts]
+                    return [list(map(str, cells)) for cells in texts]
+        return [list(map(str, cells)) for cells in texts]
 
     def numbers(self, *columns: str, blank: float | None = None) -> list[list[float]]:
-        """The decimal mark is whichever these columns use. One that could separate thousands is not guessed at."""
-        texts = [[cell.replace("\u2212", "-") for cell in self.cells(column)] for column in columns]
-        marked = {
-            mark: [(row, cell) for cells in texts for row, cell in enumerate(cells) if mark in cell] for mark in ".,"
-        }
-        if marked["."] and marked[","]:
-            row, cell = min(marked.values(), key=len)[0]
-            raise self.error(row, f"{shorten(cell)}: the numbers mix points and commas; remove thousands separators")
-        doubtful = marked[","] or (marked["."] if self.delimiter == ";" else [])
-        if doubtful and all(_GROUPED.fullmatch(cell) for _, cell in doubtful):
-            row, cell = doubtful[0]
-            raise self.error(
-                row, f"{shorten(cell)} may have a decimal mark or a thousands separator; add a digit or drop it"
-            )
-        for column, cells in zip(columns, texts, strict=True):
-            for row, cell in enumerate(cells):
-                if not is_number(cell.replace(",", ".")) and (cell or blank is None):
-                    raise self.error(row, f"the {column} is {shorten(cell) if cell else 'empty'}, not a number")
-        return [[float(cell.replace(",", ".") or blank or 0) for cell in cells] for cells in texts]
+        """These columns share one decimal mark. An empty cell is an error, unless a value is given for `blank`."""
+        texts = [self.cells(column) for column in columns]
+        try:
+            mark = decimal_mark((cell for cells in texts for cell in cells), points_are_usual=self.delimiter != ";")
+        except MarkError as error:
+            row = next(cells.index(error.cell) for cells in texts if error.cell in cells)
+            raise self.error(row, str(error)) from None
+        return [self._column_numbers(column, mark, blank) for column in columns]
+
+    def _column_numbers(self, column: str, mark: str, blank: float | None) -> list[float]:
+        values = []
+        for row, cell in enumerate(self.cells(column)):
+            try:
+                values.append(blank if blank is not None and not cell else to_number(cell, mark))
+            except ValueError:
+                raise self.error(row, f"the {column} is {shorten(cell) if cell else 'empty'}, not a number") from None
+        return values
 
 
-def find_spreadsheet(path: FilePath, text: str, aliases: Aliases, needed: Iterable[set[str]]) -> Spreadsheet | None:
-    """The table under the first row that has all the columns of one of `needed`, if there is such a row."""
-    meaning = {heading: column for column, headings in aliases.items() for heading in (column, *headings)}
-    options, stream, number = list(needed), io.StringIO(text[:_HEAD]), 0
-    for _ in range(_TITLE_LINES):
-        line, number = stream.readline(), number + 1
-        while line.isspace():
-            line, number = stream.readline(), number + 1
-        for delimiter in _DELIMITERS:
-            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=delimiter != "\t"), [])
-            found = [meaning.get(_heading(cell.lstrip("#"))) for cell in cells]
-            if any(option <= set(found) for option in options):
-                columns = {column: index for index, column in enumerate(found) if column}
-                sheet = Spreadsheet(path, delimiter, number, columns, [], [])
-                for column in columns:
-                    exact = [index for index, cell in enumerate(cells) if _heading(cell) == column]
-                    if found.count(column) > 1 and len(exact) != 1:
-                        raise sheet.error(None, f"two columns could be the {column}; rename one")
-                    columns[column] = (exact or [columns[column]])[0]
-                _read_rows(sheet, io.StringIO(text[stream.tell() :]), cells)
-                return sheet
-    return None
+def text_headers(path: FilePath, text: str) -> list[Header]:
+    """Each of the first lines of a text, split at each delimiter that it has."""
+    headers, lines, offset, blank_lines = [], 0, 0, 0
+    while lines - blank_lines < TITLE_LINES and offset < min(len(text), _LONGEST_HEADER):
+        end = text.find("\n", offset) + 1 or len(text)
+        line, offset, lines = text[offset:end], end, lines + 1
+        blank_lines += line.isspace()
+        for delimiter in [delimiter for delimiter in _DELIMITERS if delimiter in line] or _DELIMITERS[0]:
+            with suppress(csv.Error):
+                cells: list[str] = next(_reader([line], delimiter), [])
+                headers.append(
+                    Header(path, lines, cells, delimiter, partial(_text_rows, path, text, end, lines, delimiter))
+                )
+    return headers
 
 
-def _read_rows(sheet: Spreadsheet, stream: io.StringIO, header: list[str]) -> None:
-    reader = csv.reader(stream, delimiter=sheet.delimiter, skipinitialspace=sheet.delimiter != "\t")
+def _reader(lines: Iterable[str], delimiter: str) -> Any:
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=delimiter != "\t")
+
+
+def _text_rows(path: FilePath, text: str, offset: int, lines_before: int, delimiter: str) -> Rows:
+    reader = _reader((line[0] for line in _LINE.finditer(text, offset)), delimiter)
     try:
-        for raw in reader:
-            row = [unicodedata.normalize("NFC", cell.strip()) for cell in raw]
-            if not any(row) or raw == header:
-                continue
-            sheet.lines.append(sheet.header_line + reader.line_num)
-            if any(row[len(header) :]):
-                hint = "; decimal commas need quotes, or semicolons between cells" * (sheet.delimiter == ",")
-                raise sheet.error(-1, f"the row has {len(row)} cells, and the header {len(header)}{hint}")
-            sheet.rows.append(row + [""] * (len(header) - len(row)))
+        for cells in reader:
+            yield lines_before + reader.line_num, cells
     except csv.Error as error:
-        raise file_error(sheet.path, sheet.header_line + reader.line_num, f"not valid CSV: {error}") from None
-    if not sheet.rows:
-        raise sheet.error(None, "there are no rows under the header")
+        raise file_error(path, lines_before + reader.line_num, f"not valid CSV: {error}") from None
+
+
+def find_spreadsheet(headers: Iterable[Header], aliases: Aliases, needed: Sequence[set[str]]) -> Spreadsheet | None:
+    """The table under the first header that has all the columns of one of `needed`, if there is such a header."""
+    header = find_header(headers, aliases, needed)
+    if header is None:
+        return None
+    found, names = _meanings(header, aliases), [column_name(cell) for cell in header.cells]
+    columns = {}
+    for column in filter(None, found):
+        if found.count(column) > 1 and names.count(column) != 1:
+            raise file_error(header.path, header.line, f"two columns could be the {column}; rename one")
+        columns[column] = names.index(column) if column in names else found.index(column)
+    sheet = read_spreadsheet(header, columns)
     if sheet.rows[-1][0].lower().rstrip(":") in ("total", "totals", "sum", "grand total"):
         raise sheet.error(-1, "the last row looks like a total; remove or rename it")
+    return sheet
+
+
+def find_header(headers: Iterable[Header], aliases: Aliases, needed: Sequence[set[str]]) -> Header | None:
+    fitting = (header for header in headers if any(map(set(_meanings(header, aliases)).issuperset, needed)))
+    return next(fitting, None)
+
+
+def _meanings(header: Header, aliases: Aliases) -> list[str | None]:
+    meaning = {heading: column for column, headings in aliases.items() for heading in (column, *headings)}
+    return [meaning.get(column_name(cell.lstrip("#"))) for cell in header.cells]
+
+
+def tidy(cell: str) -> str:
+    return cell if isinstance(cell, Typed) else unicodedata.normalize("NFC", cell.strip())
+
+
+def read_spreadsheet(header: Header, columns: dict[str, int]) -> Spreadsheet:
+    sheet, width = Spreadsheet(header.path, header.delimiter, header.line, columns, [], []), len(header.cells)
+    for line, raw in header.rows_below():
+        row = list(map(tidy, raw))
+        if not any(row) or raw == header.cells:
+            continue
+        sheet.lines.append(line)
+        if any(row[width:]):
+            hint = "; decimal commas need quotes, or semicolons between cells" if header.delimiter == "," else ""
+            raise sheet.error(-1, f"the row has {len(row)} cells, and the header {width}{hint}")
+        sheet.rows.append(row[:width] + [""] * (width - len(row)))
+    if not sheet.rows:
+        raise sheet.error(None, "there are no rows under the header")
+    return sheet
 
 
 def write_spreadsheet(path: FilePath, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

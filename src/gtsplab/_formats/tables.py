@@ -1,14 +1,14 @@
-"""Instances from spreadsheets: a table of points, or a table of streets."""
+"""Instances from spreadsheets: a table of points, a table of streets, or a cost matrix."""
 
 import math
 import warnings
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 
 import numpy as np
 
 from gtsplab._core.errors import InputError, shorten
-from gtsplab._core.files import FilePath
-from gtsplab._formats.spreadsheet import Spreadsheet, find_spreadsheet
+from gtsplab._formats.named_matrix import CLUSTER_HEADINGS, find_matrix_header, is_square, parse_matrix
+from gtsplab._formats.spreadsheet import Header, Spreadsheet, find_header, find_spreadsheet
 from gtsplab._model.instance import Instance
 from gtsplab._model.network import LinkError, build_network
 from gtsplab._model.validation import VertexError
@@ -20,7 +20,7 @@ _POINT_COLUMNS = {
     "z": (),
     "lat": ("latitude",),
     "lon": ("lng", "long", "longitude"),
-    "cluster": ("set", "group", "cluster_id"),
+    "cluster": CLUSTER_HEADINGS,
 }
 _LINK_COLUMNS = {
     "from": ("u", "source", "tail"),
@@ -31,14 +31,25 @@ _LINK_COLUMNS = {
     "oneway": ("one_way",),
     **dict.fromkeys(("from_x", "from_y", "to_x", "to_y"), ()),
 }
+_LINK_NEEDS = [{"from", "to", "cost"}]
+_POINT_NEEDS = [{"x", "y"}, {"lat", "lon"}]
 _TRUTH = {**dict.fromkeys(("1", "true", "yes", "y"), True), **dict.fromkeys(("0", "false", "no", "n"), False)}
 
 
-def parse_table(path: FilePath, text: str, name: str) -> Instance | None:
-    """None if the text has the header of neither kind of table."""
-    if sheet := find_spreadsheet(path, text, _LINK_COLUMNS, [{"from", "to", "cost"}]):
+def has_table(headers: Sequence[Header]) -> bool:
+    found = find_header(headers, _LINK_COLUMNS, _LINK_NEEDS) or find_header(headers, _POINT_COLUMNS, _POINT_NEEDS)
+    return bool(found or find_matrix_header(headers))
+
+
+def parse_table(headers: Sequence[Header], name: str) -> Instance | None:
+    """None if there is the header of no kind of table."""
+    if sheet := find_spreadsheet(headers, _LINK_COLUMNS, _LINK_NEEDS):
         return _streets(sheet, name)
-    if sheet := find_spreadsheet(path, text, _POINT_COLUMNS, [{"x", "y"}, {"lat", "lon"}]):
+    matrix = find_matrix_header(headers)
+    # Places may well be called x and y, so what looks like a matrix is one unless its rows show otherwise.
+    if matrix and (not find_header(headers, _POINT_COLUMNS, _POINT_NEEDS) or is_square(matrix)):
+        return parse_matrix(matrix, name)
+    if sheet := find_spreadsheet(headers, _POINT_COLUMNS, _POINT_NEEDS):
         return _points(sheet, name)
     return None
 

@@ -1,9 +1,9 @@
-"""The one place where bytes become text, and text becomes numbers."""
+"""The one place where files become text, and text becomes numbers."""
 
-import codecs
 import gzip
 import io
 import re
+import warnings
 import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -15,36 +15,44 @@ import numpy as np
 from gtsplab._core.errors import InputError, file_error, shorten
 from gtsplab._core.files import FilePath
 from gtsplab._core.limits import MAX_EXACT_COST, MAX_UNPACKED_BYTES, require_memory
+from gtsplab._formats.encodings import decode
 from gtsplab._model.costs import Array, Indices
 
-# UTF-32 first: its little-endian mark starts with UTF-16's.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _MAX_PACKING_RATIO = 100
 _MEMORY_PER_BYTE = 8
+_HEAD = 2**16
+# The formats whose vertices are numbers, so that a wrong encoding can only garble a name or a comment.
+_NUMBERED_FORMAT = re.compile(
+    rb"(?:COORD|WEIGHT|DATA|TOUR)_SECTION|LISTA_ARISTAS|(?:^|[\r\n])[ \t]*(?:N|Tour Cost)[ \t]*:", re.IGNORECASE
+)
 _TOKEN = re.compile(r"\S+")
 _SPACE = re.compile(r"\s")
 
 
-def read_text(path: FilePath) -> str:
+def read_text(path: FilePath, encoding: str | None = None) -> str:
     """A file's text, unpacked and decoded, with plain newlines."""
+    return as_text(path, read_bytes(path), encoding)
+
+
+def read_bytes(path: FilePath) -> bytes:
+    """A file's content, unpacked if it is gzipped."""
     try:
         require_memory(_MEMORY_PER_BYTE * Path(path).stat().st_size, "reading this file")
-        return decode(unpack(Path(path).read_bytes()))
+        return unpack(Path(path).read_bytes())
     except OSError as error:
         raise file_error(path, None, f"cannot read: {error.strerror or error}") from error
     except ValueError as error:
         raise file_error(path, None, str(error)) from error
 
 
+def unpacking_limit(packed_bytes: int) -> int:
+    return min(MAX_UNPACKED_BYTES, max(2**24, _MAX_PACKING_RATIO * packed_bytes))
+
+
 def unpack(content: bytes) -> bytes:
     if not content.startswith(b"\x1f\x8b"):
         return content
-    limit = min(MAX_UNPACKED_BYTES, max(2**24, _MAX_PACKING_RATIO * len(content)))
+    limit = unpacking_limit(len(content))
     try:
         with gzip.GzipFile(fileobj=io.BytesIO(content)) as packed:
             unpacked = packed.read(limit + 1)
@@ -56,33 +64,20 @@ def unpack(content: bytes) -> bytes:
     return unpacked
 
 
-def decode(content: bytes) -> str:
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8")
-    head = content[:200]
-    if encoding == "utf-8" and head.count(0) > len(head) // 3:
-        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+def as_text(path: FilePath, content: bytes, encoding: str | None = None) -> str:
     try:
-        text = content.decode(encoding)
-    except UnicodeDecodeError as error:
-        if encoding != "utf-8":
-            raise InputError(f"the {encoding} text is damaged at byte {error.start}") from error
-        if (
-            len(re.findall("[^\0-\x7f]", content.decode("utf-8", "ignore")))
-            > content.decode("utf-8", "replace").count("\ufffd") // 2
-        ):
-            line = content.count(b"\n", 0, error.start) + 1
-            raise InputError(f"the text is UTF-8 except for a byte on line {line}; save it again as UTF-8") from error
-        try:
-            text = content.decode("cp1252")
-        except UnicodeDecodeError:
-            text = content.decode("latin-1")
+        text, remark = decode(content, encoding, has_labels=not _NUMBERED_FORMAT.search(content[:_HEAD]))
+    except InputError as error:
+        raise file_error(path, None, str(error)) from None
+    if remark:
+        warnings.warn(f"{path}: {remark}", stacklevel=2)
     text = text.rstrip("\0")
     if "\0" in text:
-        raise InputError("this is a binary file, not text")
+        raise file_error(path, None, "this is a binary file, not text")
     for old, new in (("\ufeff", ""), ("\x1a", ""), ("\r\r\n", "\n"), ("\r\n", "\n"), ("\r", "\n"), ("\xa0", " ")):
         text = text.replace(old, new)
     if not text or text.isspace():
-        raise InputError("the file is empty")
+        raise file_error(path, None, "the file is empty")
     return text
 
 

@@ -1,35 +1,73 @@
-"""Read and write tour files."""
+"""Read tour files, and work out which vertices their numbers or names stand for."""
 
+import math
+import re
+import unicodedata
+import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 
 from gtsplab._core.errors import InputError, file_error, shorten
 from gtsplab._core.escaping import one_line, spreadsheet_safe
-from gtsplab._core.files import FilePath, write_lines
-from gtsplab._formats.keywords import parse_document
-from gtsplab._formats.spreadsheet import Spreadsheet, find_spreadsheet, write_spreadsheet
-from gtsplab._formats.text import Passage, read_text
-from gtsplab._model.costs import SPHERICAL_METRICS
+from gtsplab._core.files import FilePath
+from gtsplab._formats.keywords import Document, parse_document
+from gtsplab._formats.spreadsheet import Spreadsheet, find_spreadsheet, text_headers
+from gtsplab._formats.text import Passage, as_text, read_bytes
+from gtsplab._formats.tour_writer import BY_POSITION_COMMENT, axis_names, is_numbered_from_one, own_numbers
 from gtsplab._model.instance import Instance, checked_cost
 
-
-def file_numbers(instance: Instance) -> Sequence[int]:
-    """The numbers that stand for the vertices in a TSPLIB tour: the labels if they can, else 1 to n."""
-    labels = instance.labels
-    if labels != range(instance.n) and all(type(label) is int and label >= 0 for label in labels):
-        return labels  # type: ignore[return-value]
-    return range(1, instance.n + 1)
+_COLUMNS = {"id": ("vertex", "label"), **dict.fromkeys(("number", "x", "y", "z", "lat", "lon"), ())}
+# In its output file, and in what it prints.
+_GLNS_TOUR = re.compile(r"^[ \t]*Tour(?: Ordering)?[ \t]*:[ \t]*\w*\[([^\]]*)\]", re.MULTILINE | re.IGNORECASE)
+_LENGTH = re.compile(r"Length = (-?\d+(?:\.\d+)?(?:e[-+]?\d+)?)")
 
 
-def read_tour(path: FilePath, instance: Instance) -> list[int]:
-    """Vertex indices, from a TSPLIB file's first tour, a CSV with the column id, or a bare list of numbers."""
-    text = read_text(path)
-    if sheet := find_spreadsheet(path, text, {"id": ("vertex", "label")}, [{"id"}]):
+def read_tour(path: FilePath, instance: Instance, closed: bool = True, encoding: str | None = None) -> list[int]:
+    """Vertex indices, from a TSPLIB file's first tour, GLNS's output, a CSV with the column id, or bare numbers."""
+    text = _text(path, encoding)
+    if found := _GLNS_TOUR.search(text):
+        numbers = Passage(path, text.count("\n", 0, found.start(1)) + 1, found[1].replace(",", " "))
+        return _numbered_tour(numbers, range(1, instance.n + 1), instance)
+    if sheet := find_spreadsheet(text_headers(path, text), _COLUMNS, [{"id"}]):
         return _without_return(_labelled_tour(sheet, instance), instance)
     document = parse_document(path, text)
-    section = document["TOUR_SECTION"] if document.entries else Passage(path, 1, text.replace("EOF", ""))
-    index = {number: vertex for vertex, number in enumerate(file_numbers(instance))}
+    if not document.entries:
+        return _numbered_tour(Passage(path, 1, text.replace("EOF", "")), own_numbers(instance), instance)
+    if BY_POSITION_COMMENT in document.comments:
+        return _numbered_tour(document["TOUR_SECTION"], range(1, instance.n + 1), instance)
+    return _unmarked_tour(document, instance, closed)
+
+
+def read_valid_tour(path: FilePath, instance: Instance, closed: bool = True, encoding: str | None = None) -> list[int]:
+    tour = read_tour(path, instance, closed, encoding)
+    try:
+        checked_cost(instance, tour, closed)
+    except InputError as error:
+        raise file_error(path, None, str(error)) from None
+    return tour
+
+
+def stated_optimum(path: FilePath) -> float | None:
+    """The value of a TSPLIB tour's line OPTIMUM, if it has one."""
+    with suppress(InputError):
+        document = parse_document(path, _text(path, None))
+        return document.number("OPTIMUM", 0) if "OPTIMUM" in document else None
+    return None
+
+
+def _text(path: FilePath, encoding: str | None) -> str:
+    """We write tours as UTF-8, whatever their instance's encoding."""
+    content = read_bytes(path)
+    with suppress(UnicodeDecodeError):
+        content.decode("utf-8")
+        encoding = None
+    return as_text(path, content, encoding)
+
+
+def _numbered_tour(section: Passage, numbers: Sequence[int], instance: Instance) -> list[int]:
+    index = {number: vertex for vertex, number in enumerate(numbers)}
     tour = []
     for token, number in enumerate(section.integers().tolist()):
         if number == -1:
@@ -40,47 +78,78 @@ def read_tour(path: FilePath, instance: Instance) -> list[int]:
     return _without_return(tour, instance)
 
 
+def _unmarked_tour(document: Document, instance: Instance, closed: bool) -> list[int]:
+    """The numbers are the instance's own, unless the length that the file states shows them to be positions."""
+    section, own = document["TOUR_SECTION"], own_numbers(instance)
+    stated = next((float(found[1]) for found in map(_LENGTH.fullmatch, document.comments) if found), None)
+    numberings = {"by the instance's own numbers": own, "by position, from 1": range(1, instance.n + 1)}
+    if stated is not None:
+        numberings["by position, from 0"] = range(instance.n)
+    valid: dict[str, list[int]] = {}
+    for description, numbers in numberings.items():
+        with suppress(InputError):
+            tour = _numbered_tour(section, numbers, instance)
+            cost = checked_cost(instance, tour, closed)
+            if stated is not None and math.isclose(cost, stated, rel_tol=1e-12):
+                if numbers is not own:
+                    warnings.warn(
+                        f"{document.path}: its stated length shows that it numbers vertices {description}", stacklevel=2
+                    )
+                return tour
+            valid[description] = tour
+    tour = _numbered_tour(section, own, instance)
+    if stated is not None and tour in valid.values():
+        warnings.warn(
+            f"{document.path}: it states the length {stated:.15g}, which this tour does not have here. It may be for "
+            "other costs or an open path, or be ambiguous: gtsplab 0.1.0 wrote tours in labels, and instances without",
+            stacklevel=2,
+        )
+    elif len(set(map(tuple, valid.values()))) > 1:
+        warnings.warn(
+            f"{document.path}: ambiguous; its numbers are read as labels, but could be positions", stacklevel=2
+        )
+    return tour
+
+
+def _as_written(label: object) -> str:
+    return unicodedata.normalize("NFC", one_line(label))
+
+
 def _labelled_tour(sheet: Spreadsheet, instance: Instance) -> list[int]:
+    if "number" in sheet and (by_position := _tour_by_position(sheet, instance)):
+        return by_position
     index = {
-        str(form).strip(): vertex
+        _as_written(form): vertex
         for vertex, label in enumerate(instance.labels)
         for form in (spreadsheet_safe(label), label)
     }
-    cells = [cell if cell in index else cell.removesuffix(".0") for cell in sheet.cells("id")]
+    cells = [cell if cell in index else cell.removesuffix(".0") for cell in map(_as_written, sheet.cells("id"))]
     for row, cell in enumerate(cells):
         if cell not in index:
             raise sheet.error(row, f"the instance has no vertex {shorten(cell)}")
     return [index[cell] for cell in cells]
 
 
-def _without_return(tour: list[int], instance: Instance) -> list[int]:
-    return tour[:-1] if len(tour) == instance.m + 1 and tour[0] == tour[-1] else tour
-
-
-def read_valid_tour(path: FilePath, instance: Instance, closed: bool = True) -> list[int]:
-    tour = read_tour(path, instance)
-    try:
-        checked_cost(instance, tour, closed)
-    except InputError as error:
-        raise file_error(path, None, str(error)) from None
+def _tour_by_position(sheet: Spreadsheet, instance: Instance) -> list[int] | None:
+    """The column number counts if it agrees with the ids, or if the instance was written and so has lost its labels."""
+    cells = sheet.cells("number")
+    if not all(cell.isdecimal() and len(cell) < 10 and 1 <= int(cell) <= instance.n for cell in cells):
+        return None
+    tour = [int(cell) - 1 for cell in cells]
+    labels = [instance.labels[vertex] for vertex in tour]
+    ids = map(_as_written, sheet.cells("id"))
+    if all(
+        cell in map(_as_written, (label, spreadsheet_safe(label), "" if label is None else label))
+        for cell, label in zip(ids, labels, strict=True)
+    ):
+        return tour
+    if not is_numbered_from_one(instance):
+        return None
+    axes = axis_names(instance)
+    if instance.coordinates is not None and all(axis in sheet for axis in axes):
+        return tour if np.allclose(np.array(sheet.numbers(*axes)).T, instance.coordinates[tour], rtol=1e-9) else None
     return tour
 
 
-def write_tour(path: FilePath, instance: Instance, tour: Sequence[int], cost: float) -> None:
-    if str(path).lower().removesuffix(".gz").endswith((".csv", ".tsv")):
-        _write_table(path, instance, tour)
-        return
-    numbers = file_numbers(instance)
-    header = [f"NAME : {one_line(instance.name)}.{cost}.tour", f"COMMENT : Length = {cost}", "TYPE : TOUR"]
-    body = [f"DIMENSION : {len(tour)}", "TOUR_SECTION", *(str(numbers[vertex]) for vertex in tour), "-1", "EOF"]
-    write_lines(path, header + body)
-
-
-def _write_table(path: FilePath, instance: Instance, tour: Sequence[int]) -> None:
-    points = np.zeros((instance.n, 0)) if instance.coordinates is None else instance.coordinates
-    axes = ("lat", "lon") if getattr(instance._costs, "metric", "") in SPHERICAL_METRICS else "xyz"[: points.shape[1]]
-    rows = (
-        [step, instance.labels[vertex], instance.cluster_labels[instance._cluster_of[vertex]], *points[vertex].tolist()]
-        for step, vertex in enumerate(tour, 1)
-    )
-    write_spreadsheet(path, ["order", "id", "cluster", *axes], rows)
+def _without_return(tour: list[int], instance: Instance) -> list[int]:
+    return tour[:-1] if len(tour) == instance.m + 1 and tour[0] == tour[-1] else tour

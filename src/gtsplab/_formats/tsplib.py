@@ -7,33 +7,44 @@ from collections.abc import Hashable, Sequence
 import numpy as np
 
 from gtsplab._core.errors import InputError, unknown_name
-from gtsplab._core.limits import require_memory
 from gtsplab._formats.keywords import Document
+from gtsplab._formats.lkh_metrics import DEFAULT_GRID_SIZE, LKH_METRICS, tabulate
 from gtsplab._formats.text import Passage
+from gtsplab._formats.tsplib_weights import edge_data_matrix, weight_matrix
 from gtsplab._model.costs import METRICS, Array, Costs, metric_dimensions
 from gtsplab._model.instance import Instance
 from gtsplab._model.validation import VertexError, matrix_costs, point_costs, require_size
 
 FORBIDDEN_COMMENT = "gtsplab format 1: forbidden edges cost "
 
-_TYPES = ("TSP", "ATSP", "GTSP", "AGTSP", "CVRP", "GRAPH", "HCP")
+_TOUR_TYPES = ("TSP", "ATSP", "GTSP", "AGTSP", "CVRP", "GRAPH", "HCP")
+# LKH's other problems. Only their costs are read.
+_OTHER_TYPES = (
+    *("HPP", "BWTSP", "CCVRP", "DCVRP", "ACVRP", "ADCVRP", "CVRPTW", "MLP", "OVRP", "PDPTW", "PDTSP", "PDTSPF"),
+    *("PDTSPL", "TRP", "MTRP", "MTRPD", "RCTVRP", "RCTVRPTW", "STTSP", "TSPTW", "VRPB", "VRPBTW", "VRPSPD", "VRPSPDTW"),
+    *("VRPMPD", "VRPMPDTW", "MVRPB", "1-PDTSP", "M-PDTSP", "M1-PDTSP", "TSPDL", "CTSP"),
+)
 _SPELLINGS = {"EUD_2D": "EUC_2D", "EUD_3D": "EUC_3D"}
-# Whether each stored row runs right of the diagonal, and whether it includes it. Columns mirror rows.
-_TRIANGLES = {
-    f"{side}{'_DIAG' * diagonal}_{order}": ((side == "UPPER") == (order == "ROW"), diagonal)
-    for side in ("UPPER", "LOWER")
-    for diagonal in (False, True)
-    for order in ("ROW", "COL")
-}
-_IGNORED_CONSTRAINTS = ("FIXED_EDGES_SECTION", "EDGE_DATA_SECTION")
+_IGNORED_CONSTRAINTS = (
+    *("FIXED_EDGES_SECTION", "BACKHAUL_SECTION", "CTSP_SET_SECTION", "DRAFT_LIMIT_SECTION", "REQUIRED_NODES_SECTION"),
+    *("PICKUP_AND_DELIVERY_SECTION", "SERVICE_TIME_SECTION", "TIME_WINDOW_SECTION", "SALESMEN", "RISK_THRESHOLD"),
+    "TOUR_SECTION",
+)
 
 
 def parse_instance(document: Document, default_name: str) -> Instance:
     kind = document.word("TYPE", "TSP")
     if kind == "TOUR":
         raise document["TYPE"].error("this is a tour file, not an instance")
-    if kind not in _TYPES:
-        raise document["TYPE"].error(unknown_name("TYPE", kind, _TYPES))
+    if kind == "SOP":
+        raise document["TYPE"].error("TYPE SOP has precedences, which gtsplab cannot honour")
+    if kind in _OTHER_TYPES:
+        advice = "; ask for an open path" if kind == "HPP" else ""
+        warnings.warn(
+            f"{document.path}: TYPE {kind} has no effect here, and only the costs are read{advice}", stacklevel=2
+        )
+    elif kind not in _TOUR_TYPES:
+        raise document["TYPE"].error(unknown_name("TYPE", kind, _TOUR_TYPES))
     n = document.count("DIMENSION")
     try:
         require_size(n)
@@ -54,35 +65,63 @@ def parse_instance(document: Document, default_name: str) -> Instance:
 def _costs(document: Document, kind: str, n: int) -> tuple[Costs, Sequence[int]]:
     metric = document.word("EDGE_WEIGHT_TYPE", "EXPLICIT" if "EDGE_WEIGHT_SECTION" in document else "")
     metric = _SPELLINGS.get(metric, metric)
+    if "EDGE_DATA_SECTION" in document:
+        if "EDGE_WEIGHT_SECTION" in document or "NODE_COORD_SECTION" in document:
+            warnings.warn(f"{document.path}: EDGE_DATA_SECTION is ignored", stacklevel=2)
+        elif kind != "GRAPH":
+            return _checked_matrix(
+                document["EDGE_DATA_SECTION"], _scaled(document, edge_data_matrix(document, kind, n)), range(1, n + 1)
+            )
     if metric == "EXPLICIT":
-        labels = range(1, n + 1)
-        matrix = _matrix(document, kind, n)
+        matrix = weight_matrix(document, kind, n)
         for comment in document.comments:
             if found := re.fullmatch(re.escape(FORBIDDEN_COMMENT) + r"(\d+)", comment):
                 matrix[matrix == float(found[1])] = np.inf
-        try:
-            return matrix_costs(matrix, labels), labels
-        except InputError as error:
-            raise document["EDGE_WEIGHT_SECTION"].error(str(error)) from None
+        return _checked_matrix(document["EDGE_WEIGHT_SECTION"], _scaled(document, matrix), range(1, n + 1))
     if not metric and kind in ("CVRP", "GRAPH", "HCP"):
         if "NODE_COORD_SECTION" not in document:
             raise document.error(f"this {kind} file has neither coordinates nor edge weights, so it gives no costs")
         metric = "EUCLIDEAN"
-    if metric not in METRICS:
-        raise document["EDGE_WEIGHT_TYPE"].error(unknown_name("EDGE_WEIGHT_TYPE", metric, ["EXPLICIT", *METRICS]))
+    if metric not in METRICS and metric not in LKH_METRICS:
+        known = dict.fromkeys(["EXPLICIT", *METRICS, *LKH_METRICS])
+        raise document["EDGE_WEIGHT_TYPE"].error(unknown_name("EDGE_WEIGHT_TYPE", metric, known))
     if "EDGE_WEIGHT_SECTION" in document:
         raise document["EDGE_WEIGHT_SECTION"].error(f"weights are listed, but EDGE_WEIGHT_TYPE is {metric}")
-    section = document["NODE_COORD_SECTION"]
-    numbers, points = _points(section, n, metric_dimensions(metric))
-    for axis in range(points.shape[1]):
-        offset, scale = document.number(f"COORD{axis + 1}_OFFSET", 0), document.number(f"COORD{axis + 1}_SCALE", 1)
-        with np.errstate(all="ignore"):
-            points[:, axis] = (points[:, axis] + offset) * scale
+    return _coordinate_costs(document, metric, n)
+
+
+def _checked_matrix(section: Passage, matrix: Array, labels: Sequence[int]) -> tuple[Costs, Sequence[int]]:
     try:
-        return point_costs(points, metric, numbers), numbers
+        return matrix_costs(matrix, labels), labels
+    except InputError as error:
+        raise section.error(str(error)) from None
+
+
+def _scaled(document: Document, weights: Array) -> Array:
+    return np.floor(document.count("SCALE") * weights + 0.5) if "SCALE" in document else weights
+
+
+def _coordinate_costs(document: Document, metric: str, n: int) -> tuple[Costs, Sequence[int]]:
+    section, scale = document["NODE_COORD_SECTION"], document.count("SCALE") if "SCALE" in document else None
+    tabulated = LKH_METRICS.get(metric) if metric not in METRICS or scale not in (None, 1) else None
+    numbers, points = _points(section, n, (tabulated.dimensions,) if tabulated else metric_dimensions(metric))
+    for axis in range(points.shape[1]):
+        offset, factor = document.number(f"COORD{axis + 1}_OFFSET", 0), document.number(f"COORD{axis + 1}_SCALE", 1)
+        with np.errstate(all="ignore"):
+            points[:, axis] = (points[:, axis] + offset) * factor
+    try:
+        costs = point_costs(points, "EUCLIDEAN" if tabulated else metric, numbers)
+        if tabulated is None:
+            return costs, numbers
+        matrix = tabulate(tabulated, points, scale or tabulated.scale, document.number("GRID_SIZE", DEFAULT_GRID_SIZE))
     except VertexError as error:
         row = section.numbers()[:: points.shape[1] + 1].tolist().index(numbers[error.vertex or 0])
         raise section.error(str(error), row * (points.shape[1] + 1)) from None
+    except InputError as error:
+        raise section.error(str(error)) from None
+    if metric == "SPECIAL":
+        warnings.warn(f"{document.path}: SPECIAL is read as GLKH ships it, a torus with a side of 1e8", stacklevel=2)
+    return _checked_matrix(section, matrix, numbers)
 
 
 def _points(section: Passage, n: int, dimensions: tuple[int, ...]) -> tuple[Sequence[int], Array]:
@@ -113,57 +152,6 @@ def _display(document: Document, n: int, labels: Sequence[int]) -> Array | None:
             numbers, points = _points(document[keyword], n, (2, 3))
             return points if numbers == labels and np.isfinite(points).all() else None
     return None
-
-
-def _matrix(document: Document, kind: str, n: int) -> Array:
-    try:
-        require_memory(24 * n * n, f"a {n} x {n} matrix")
-    except InputError as error:
-        raise document["DIMENSION"].error(str(error)) from None
-    layout, section = document.word("EDGE_WEIGHT_FORMAT"), document["EDGE_WEIGHT_SECTION"]
-    if layout == "WEIGHT_LIST":
-        return _weight_list(section, n, kind in ("ATSP", "AGTSP") or document.word("EDGE_TYPE") == "DIRECTED")
-    if layout == "FULL_MATRIX":
-        return exact_count(section, n * n, f"a FULL_MATRIX of DIMENSION {n}").reshape(n, n)
-    if layout not in _TRIANGLES:
-        known = ["FULL_MATRIX", "WEIGHT_LIST", *_TRIANGLES]
-        raise document["EDGE_WEIGHT_FORMAT"].error(unknown_name("EDGE_WEIGHT_FORMAT", layout, known))
-    upper, diagonal = _TRIANGLES[layout]
-    values = exact_count(section, n * (n - 1) // 2 + n * diagonal, f"a {layout} matrix of DIMENSION {n}")
-    matrix, used = np.zeros((n, n)), 0
-    for row in range(n):
-        first, last = (row + (not diagonal), n) if upper else (0, row + diagonal)
-        matrix[row, first:last] = matrix[first:last, row] = values[used : used + last - first]
-        used += last - first
-    return matrix
-
-
-def exact_count(section: Passage, expected: int, what: str) -> Array:
-    values = section.numbers()
-    if len(values) != expected:
-        cause = "the matrix is truncated" if len(values) < expected else "there are too many weights"
-        raise section.error(f"{cause}: {what} has {expected} numbers, not {len(values)}", min(len(values), expected))
-    return values
-
-
-def _weight_list(section: Passage, n: int, directed: bool) -> Array:
-    """Pairs that are not listed are forbidden."""
-    values = section.numbers()
-    count, rest = divmod(len(values), 3)
-    if rest and (rest != 1 or values[-1] != -1):
-        raise section.error("a WEIGHT_LIST has two vertices and a weight on each line, then -1", len(values) - 1)
-    matrix = np.full((n, n), np.inf)
-    for row, (tail, head, weight) in enumerate(values[: 3 * count].reshape(count, 3).tolist()):
-        for vertex in (tail, head):
-            if not (1 <= vertex <= n and vertex.is_integer()):
-                raise section.error(f"{vertex:g} is not a vertex number from 1 to {n}", 3 * row)
-        edge = int(tail) - 1, int(head) - 1
-        if matrix[edge] not in (np.inf, weight):
-            raise section.error(f"the edge from {tail:g} to {head:g} has two different weights", 3 * row)
-        matrix[edge] = weight
-        if not directed:
-            matrix[edge[::-1]] = weight
-    return matrix
 
 
 def _with_sets(

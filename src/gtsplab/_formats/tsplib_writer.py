@@ -1,6 +1,7 @@
 """Write GTSPLIB instances."""
 
 import math
+import re
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -18,10 +19,16 @@ def write_gtsplib(instance: Instance, path: FilePath, comments: Sequence[str] = 
     write_lines(path, _lines(instance, comments))
 
 
+def tsplib_name(name: str) -> str:
+    """GLKH and GLNS refuse a file whose name is empty, or does not begin with a letter or digit."""
+    text = one_line(name)
+    return text if re.match(r"\w", text) else f"unnamed {text}".strip()
+
+
 def _lines(instance: Instance, comments: Sequence[str]) -> Iterator[str]:
     costs = instance._costs
     penalty = None if isinstance(costs, PointCosts) else _forbidden_cost(costs, instance.m)
-    yield f"NAME : {one_line(instance.name)}"
+    yield f"NAME : {tsplib_name(instance.name)}"
     yield f"TYPE : {'GTSP' if instance.symmetric else 'AGTSP'}"
     yield from (f"COMMENT : {one_line(comment)}" for comment in comments)
     if penalty is not None:

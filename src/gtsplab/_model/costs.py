@@ -39,7 +39,7 @@ def _geo(a: Array, b: Array) -> Array:
     return np.trunc(TSPLIB_EARTH_KM * np.arccos(np.clip(0.5 * ((1.0 + q1) * q2 - (1.0 - q1) * q3), -1, 1)) + 1.0)
 
 
-def _arc(a: Array, b: Array, radius: float) -> Array:
+def great_circle(a: Array, b: Array, radius: float) -> Array:
     a, b = np.radians(a), np.radians(b)
     across = np.cos(a[..., 0]) * np.cos(b[..., 0]) * np.sin((a[..., 1] - b[..., 1]) / 2) ** 2
     haversine = np.clip(np.sin((a[..., 0] - b[..., 0]) / 2) ** 2 + across, 0, 1)
@@ -56,9 +56,9 @@ METRICS: dict[str, Callable[[Array, Array], Array]] = {
     "MAX_3D": lambda a, b: _nearest(np.abs(a - b).max(axis=-1)),
     "ATT": _att,
     "GEO": _geo,
-    "GEOM": lambda a, b: np.trunc(_arc(a, b, 1000 * TSPLIB_EARTH_KM) + 1.0),
+    "GEOM": lambda a, b: np.trunc(great_circle(a, b, 1000 * TSPLIB_EARTH_KM) + 1.0),
     "EUCLIDEAN": _euclidean,
-    "GREAT_CIRCLE": partial(_arc, radius=MEAN_EARTH_METRES),
+    "GREAT_CIRCLE": partial(great_circle, radius=MEAN_EARTH_METRES),
 }
 UNROUNDED_METRICS = ("EUCLIDEAN", "GREAT_CIRCLE")
 SPHERICAL_METRICS = ("GEO", "GEOM", "GREAT_CIRCLE")

@@ -33,6 +33,7 @@ _LATEST_TOUR_FILE = "latest.tour"
 _SHORTEST_INITIAL_PERIOD = 100
 IN_THE_ASCENT = "the run ended before LKH's ascent did, so this is only the start tour; allow more time"
 _IN_THE_FIRST_TRIAL = "the run ended before LKH's first trial did, so this is only the start tour; allow more time"
+ONLY_THE_START = (IN_THE_ASCENT, _IN_THE_FIRST_TRIAL)
 
 
 class Lkh:

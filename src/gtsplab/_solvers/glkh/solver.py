@@ -11,7 +11,7 @@ from gtsplab._search.mirroring import with_mirror
 from gtsplab._search.problem import Problem, restricted, tour_cost, with_matrix
 from gtsplab._search.run import Run
 from gtsplab._solvers.glkh.engine import Engine
-from gtsplab._solvers.glkh.lkh import IN_THE_ASCENT, Lkh
+from gtsplab._solvers.glkh.lkh import IN_THE_ASCENT, ONLY_THE_START, Lkh
 from gtsplab._solvers.glkh.parameters import Parameters
 
 __all__ = ["Parameters", "solve"]
@@ -22,6 +22,9 @@ Reorder = Callable[[Problem, Ints], Ints]
 # The share of a time limit that is kept for post-optimisation.
 _POST_SHARE = 0.03
 _POST_TRIALS = 10
+# A directed tour has no move of two edges, and one kind of three.
+_LEAST_GOOD_MOVE_TYPE = 4
+_SMALL_MOVES = "our engine chains only two moves, so a move_type below 4 gives much worse tours than it does in LKH"
 
 
 def solve(problem: Problem, parameters: Parameters, run: Run) -> None:
@@ -33,10 +36,12 @@ def solve(problem: Problem, parameters: Parameters, run: Run) -> None:
         lkh = Lkh(problem, parameters, run)
         finished, reorder = lkh.search(reserve), lkh.reorder
     else:
+        if parameters.move_type < _LEAST_GOOD_MOVE_TYPE:
+            run.caveat = _SMALL_MOVES
         finished = Engine(with_mirror(problem), parameters, run).search(reserve)
         reorder = partial(_reorder_natively, parameters, run)
     # A start tour that LKH never saw stays as it is, so that nobody takes it for LKH's work.
-    if parameters.post_optimisation and run.best_tour is not None and run.caveat is None:
+    if parameters.post_optimisation and run.best_tour is not None and run.caveat not in ONLY_THE_START:
         _post_optimise(problem, reorder, run, run.best_tour.copy())
     if not finished and not run.stopped:
         run.stop("time_limit")

@@ -6,8 +6,9 @@ import numpy as np
 
 from gtsplab._core.errors import GtspError, InputError
 from gtsplab._core.escaping import one_line
-from gtsplab._core.jit import Ints
+from gtsplab._core.jit import Ints, Longs
 from gtsplab._model.costs import Indices
+from gtsplab._search.neighbours import cluster_gaps
 from gtsplab._search.problem import Problem, with_matrix
 
 INT_MAX = 2**31 - 1
@@ -34,7 +35,7 @@ def atsp_lines(problem: Problem, name: str, constant: int, numbering: Indices | 
     yield "EDGE_WEIGHT_SECTION"
     for tail in order if not problem.halt[0] else ():
         costs = problem.matrix[following[tail]]
-        usable = (problem.cluster_of != problem.cluster_of[tail]) & (costs < problem.forbidden)
+        usable = (problem.cluster_of != problem.cluster_of[tail]) & (costs < min(constant, problem.forbidden))
         row = np.where(usable, costs + constant, 2 * constant)
         row[following[tail]] = 0
         yield " ".join(map(str, row[order].tolist()))
@@ -51,9 +52,19 @@ def largest_cost(problem: Problem) -> int:
     return largest
 
 
-def lkh_constant(problem: Problem, precision: int) -> int:
+def cheapest_exits(problem: Problem) -> Longs:
+    """The cheapest arc out of each cluster."""
+    return cluster_gaps(problem).min(axis=1)
+
+
+def greatest_constant(precision: int) -> int:
     """M as the paper chooses it, for a program with 32-bit costs."""
-    constant, largest = INT_MAX // 4 // precision, largest_cost(problem)
+    return INT_MAX // 4 // precision
+
+
+def lkh_constant(problem: Problem, precision: int) -> int:
+    """That M, if the costs stay below it."""
+    constant, largest = greatest_constant(precision), largest_cost(problem)
     if problem.scale != 1:
         raise InputError("LKH takes whole-number costs only; scale and round them, or use the native engine")
     if largest >= constant:

@@ -1,0 +1,104 @@
+"""A cost matrix in a spreadsheet, with the places' names along the top and down the side."""
+
+import math
+from collections.abc import Iterable
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from gtsplab._core.errors import InputError, file_error, shorten
+from gtsplab._core.limits import require_memory
+from gtsplab._formats.spreadsheet import Header, Spreadsheet, column_name, read_spreadsheet, tidy
+from gtsplab._formats.text import is_number
+from gtsplab._model.costs import Array
+from gtsplab._model.instance import Instance
+from gtsplab._model.validation import VertexError
+
+CLUSTER_HEADINGS = ("cluster", "set", "group", "cluster_id")
+_BYTES_PER_CELL = 120
+_DASHES = ("-", "\u2013", "\u2014", "x", "X")
+
+
+class MatrixHeader(NamedTuple):
+    header: Header
+    names_at: int  # The column that holds the rows' names.
+
+
+def _key(cell: str) -> str:
+    """A name as it is compared. Spreadsheets turn 7 into 7.0."""
+    return tidy(cell).removesuffix(".0")
+
+
+def find_matrix_header(headers: Iterable[Header]) -> MatrixHeader | None:
+    """The first header in which the next row's name stands as the name of a column."""
+    for header in (header for header in headers if len(header.cells) > 1):
+        try:
+            first = next((cells for _, cells in islice(header.rows_below(), 50) if any(map(tidy, cells))), [])
+        except InputError:
+            continue
+        if len(first) == len(header.cells) + 1 and tidy(first[-1]):  # R writes no cell above the names.
+            header = header._replace(cells=["", *header.cells])
+        top = list(map(_key, header.cells))
+        filled = [at for at, cell in enumerate(first[: len(top)]) if tidy(cell)]
+        at = next((at for at in filled if column_name(top[at]) not in CLUSTER_HEADINGS), None)
+        # With a number in the corner, these would be the first costs of a matrix without names.
+        if at is not None and not is_number(top[at]) and _key(first[at]) in top[at + 1 :]:
+            return MatrixHeader(header, at)
+    return None
+
+
+def is_square(found: MatrixHeader) -> bool:
+    names = {_key(cells[found.names_at]) for _, cells in found.header.rows_below() if len(cells) > found.names_at}
+    return len(names) > 1 and names <= {"", *map(_key, found.header.cells)}
+
+
+def parse_matrix(found: MatrixHeader, name: str) -> Instance:
+    header, size = found.header, len(found.header.cells)
+    try:
+        require_memory(_BYTES_PER_CELL * size**2, f"a matrix with {size} columns")
+    except InputError as error:
+        raise file_error(header.path, header.line, str(error)) from None
+    sheet = read_spreadsheet(header, {"name": found.names_at})
+    labels = sheet.labels("name")[0]
+    cost_columns = _match_columns(sheet, header, found.names_at)
+    clusters = sheet.labels("cluster")[0] if "cluster" in sheet else None
+    try:
+        return Instance.from_matrix(_costs(sheet, cost_columns), clusters, labels=labels, name=name)
+    except VertexError as error:
+        raise sheet.error(error.vertex, str(error)) from None
+
+
+def _match_columns(sheet: Spreadsheet, header: Header, names_at: int) -> list[str]:
+    """Enter each column in `sheet.columns`. Returns those with costs, in the order of the rows."""
+    row_of: dict[str, int] = {}
+    for row, cell in enumerate(sheet.cells("name")):
+        if row_of.setdefault(_key(cell), row) != row:
+            raise sheet.error(row, f"two rows have the name {shorten(cell)}")
+    for at, heading in enumerate(map(_key, header.cells)):
+        if at == names_at or (not heading and not any(row[at] for row in sheet.rows)):
+            continue
+        if heading not in row_of and column_name(heading) not in CLUSTER_HEADINGS:
+            raise sheet.error(None, f"the matrix has a column {shorten(heading)} but no such row")
+        column = f"cost to {heading}" if heading in row_of else "cluster"
+        if sheet.columns.setdefault(column, at) != at:
+            raise sheet.error(None, f"two columns give the {column}")
+    for key, row in row_of.items():
+        if f"cost to {key}" not in sheet:
+            raise sheet.error(row, f"the matrix has a row {shorten(key)} but no such column")
+    return [f"cost to {key}" for key in row_of]
+
+
+def _costs(sheet: Spreadsheet, columns: list[str]) -> Array:
+    """If only one triangle is filled, the costs are symmetric."""
+    for row, column in zip(sheet.rows, columns, strict=True):
+        if row[sheet.columns[column]] in _DASHES:
+            row[sheet.columns[column]] = ""
+    costs = np.array(sheet.numbers(*columns, blank=math.nan)).T
+    blank = np.array([[not cell for cell in sheet.cells(column)] for column in columns]).T
+    np.fill_diagonal(blank, False)
+    if np.array_equal(blank, np.tri(len(blank), k=-1)) or np.array_equal(blank.T, np.tri(len(blank), k=-1)):
+        return np.where(blank, costs.T, costs)
+    for tail, head in np.argwhere(blank).tolist():
+        raise sheet.error(tail, f"the {columns[head]} is empty; a forbidden edge is written inf")
+    return costs

@@ -1,0 +1,67 @@
+"""Write tour files."""
+
+from collections.abc import Sequence
+from typing import cast
+
+from gtsplab._core.files import FilePath, write_lines
+from gtsplab._formats.spreadsheet import write_spreadsheet
+from gtsplab._formats.tsplib_writer import tsplib_name
+from gtsplab._model.costs import SPHERICAL_METRICS
+from gtsplab._model.instance import Instance
+
+BY_POSITION_COMMENT = "gtsplab format 1: vertices are numbered by position"
+
+
+def own_numbers(instance: Instance) -> Sequence[int]:
+    """The numbers that the instance's file, or its user, gives the vertices: the labels if they can be, else 1 to n."""
+    labels = instance.labels
+    if labels != range(instance.n) and all(type(label) is int and label >= 0 for label in labels):
+        return cast(Sequence[int], labels)
+    return range(1, instance.n + 1)
+
+
+def is_numbered_from_one(instance: Instance) -> bool:
+    return list(instance.labels) == list(range(1, instance.n + 1))
+
+
+def axis_names(instance: Instance) -> Sequence[str]:
+    if instance.coordinates is None:
+        return ()
+    if getattr(instance._costs, "metric", "") in SPHERICAL_METRICS:
+        return "lat", "lon"
+    return ("x", "y", "z")[: instance.coordinates.shape[1]]
+
+
+def write_tour(
+    path: FilePath,
+    instance: Instance,
+    tour: Sequence[int],
+    cost: float,
+    *,
+    in_own_numbers: bool = False,
+    comments: Sequence[str] = (),
+) -> None:
+    """A TSPLIB tour numbers the vertices as a written instance does, or `in_own_numbers`, as the file that was read."""
+    if str(path).lower().removesuffix(".gz").endswith((".csv", ".tsv")):
+        _write_table(path, instance, tour)
+        return
+    own, positions = own_numbers(instance), range(1, instance.n + 1)
+    numbers = own if in_own_numbers else positions
+    if not in_own_numbers and list(own) != list(positions):
+        comments = [*comments, BY_POSITION_COMMENT]
+    header = [f"NAME : {tsplib_name(instance.name)}.{cost}.tour", f"COMMENT : Length = {cost}"]
+    header += [*(f"COMMENT : {comment}" for comment in comments), "TYPE : TOUR", f"DIMENSION : {len(tour)}"]
+    write_lines(path, [*header, "TOUR_SECTION", *(str(numbers[vertex]) for vertex in tour), "-1", "EOF"])
+
+
+def _write_table(path: FilePath, instance: Instance, tour: Sequence[int]) -> None:
+    columns: dict[str, Sequence[object]] = {
+        "order": range(1, len(tour) + 1),
+        "id": [instance.labels[vertex] for vertex in tour],
+        "cluster": [instance.cluster_labels[cluster] for cluster in instance._cluster_of[list(tour)]],
+    }
+    if instance.coordinates is not None:
+        columns |= dict(zip(axis_names(instance), instance.coordinates[list(tour)].T.tolist(), strict=True))
+    if not is_numbered_from_one(instance):  # A written instance has only these.
+        columns["number"] = [vertex + 1 for vertex in tour]
+    write_spreadsheet(path, list(columns), zip(*columns.values(), strict=True))
