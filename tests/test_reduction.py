@@ -7,6 +7,7 @@ from helpers import KINDS, brute_force, matrix_of, random_instance
 
 import gtsplab
 from gtsplab import Instance
+from gtsplab._reduction.differences import Doubt
 from gtsplab._reduction.vertices import remove_vertices
 from gtsplab._search.prepare import prepare
 
@@ -63,7 +64,7 @@ def is_kept_in_worked_example(changed=0):
     matrix[1:3, 3:] = 10 - differences
     instance = Instance.from_matrix(np.triu(matrix) + np.triu(matrix).T, [0, 0, 0, 1, 1, 1, 2, 2])
     alive = np.ones(8, bool)
-    remove_vertices(prepare(instance).problem, alive, np.int32([0]))
+    remove_vertices(prepare(instance).problem, alive, np.int32([0]), Doubt(margin=0, faithful_up_to=100))
     return alive[0]
 
 

@@ -111,7 +111,7 @@ def test_a_matrix_with_names(tmp_path):
     "text",
     [
         "Distances\n\nfrom;x;y;z;Group\nx;-;1,5;2;a\ny;1,5;-;3;a\nz;2;3;-;b\n",
-        "cluster,place,z,x,y\na,x,2,0,1.5\na,y,3,1.5,0\nb,z,0,2,3\n",
+        "cluster,Z,X,Y,place\na,2,0,1.5,x\na,3,1.5,0,y\nb,0,2,3,z\n",
         '"x","y","z","set"\n"x",,1.5,2,a\n"y",,,3,a\n"z",,,,b\n',
     ],
     ids=["a title", "other orders", "one triangle, as R writes it"],

@@ -21,6 +21,7 @@ from gtsplab._model.instance import Instance
 
 _TSPLIB = re.compile(r"^[ \t]*(DIMENSION|TYPE|EDGE_WEIGHT_TYPE|\w+_SECTION)\b[ \t:=]*[\w .()~-]*$", re.MULTILINE | re.I)
 _TSPLIB_SECTION = re.compile(r"^[ \t]*(NODE_COORD|EDGE_WEIGHT)_SECTION[ \t:]*$", re.MULTILINE | re.I)
+_SIMPLE_SIZES = re.compile(r"^[ \t]*N[ \t]*:[ \t]*\d+\s+M[ \t]*:", re.MULTILINE | re.I)
 _HEAD = 2**16
 _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 _TABLES = (
@@ -72,8 +73,12 @@ def parse_text(path: FilePath, text: str) -> Instance:
     name, head = _default_name(path), text[:_HEAD]
     if CORBERAN.search(head):
         return parse_corberan(path, text, name)
-    # A TSPLIB file's comments may hold anything, even what looks like a header.
-    if not _TSPLIB_SECTION.search(head) and (table := parse_table(text_headers(path, text), name)):
+    # Comments, and numbers between tabs, could pass for a table's header.
+    if (
+        not _TSPLIB_SECTION.search(head)
+        and not _SIMPLE_SIZES.search(head)
+        and (table := parse_table(text_headers(path, text), name))
+    ):
         return table
     if _TSPLIB.search(head):
         return parse_instance(parse_document(path, text), name)

@@ -16,6 +16,7 @@ from gtsplab._model.instance import Instance
 from gtsplab._model.validation import VertexError
 
 CLUSTER_HEADINGS = ("cluster", "set", "group", "cluster_id")
+_ROWS_LOOKED_AT = 3
 _BYTES_PER_CELL = 120
 _DASHES = ("-", "\u2013", "\u2014", "x", "X")
 
@@ -31,26 +32,38 @@ def _key(cell: str) -> str:
 
 
 def find_matrix_header(headers: Iterable[Header]) -> MatrixHeader | None:
-    """The first header in which the next row's name stands as the name of a column."""
+    """The first header in which a name from one of the next rows stands as the name of a column."""
     for header in (header for header in headers if len(header.cells) > 1):
         try:
-            first = next((cells for _, cells in islice(header.rows_below(), 50) if any(map(tidy, cells))), [])
+            rows = [cells for _, cells in islice(header.rows_below(), _ROWS_LOOKED_AT) if any(map(tidy, cells))]
         except InputError:
             continue
-        if len(first) == len(header.cells) + 1 and tidy(first[-1]):  # R writes no cell above the names.
+        if rows and len(rows[0]) == len(header.cells) + 1 and tidy(rows[0][-1]):  # R writes no cell above the names.
             header = header._replace(cells=["", *header.cells])
-        top = list(map(_key, header.cells))
-        filled = [at for at, cell in enumerate(first[: len(top)]) if tidy(cell)]
-        at = next((at for at in filled if column_name(top[at]) not in CLUSTER_HEADINGS), None)
-        # With a number in the corner, these would be the first costs of a matrix without names.
-        if at is not None and not is_number(top[at]) and _key(first[at]) in top[at + 1 :]:
-            return MatrixHeader(header, at)
+        top = [_key(cell).casefold() for cell in header.cells]
+        for row in rows:
+            if (at := _column_of_names(top, row)) is not None:
+                return MatrixHeader(header, at)
+    return None
+
+
+def _column_of_names(top: list[str], row: list[str]) -> int | None:
+    filled = [
+        at for at, cell in enumerate(row[: len(top)]) if tidy(cell) and column_name(top[at]) not in CLUSTER_HEADINGS
+    ]
+    # A name that is a number can only be told from a cost by coming first.
+    for at in filled[:1] + [at for at in filled[1:] if not is_number(row[at])]:
+        # With a number above it, this would be the first column of a matrix without names.
+        if not is_number(top[at]) and _key(row[at]).casefold() in top[:at] + top[at + 1 :]:
+            return at
     return None
 
 
 def is_square(found: MatrixHeader) -> bool:
-    names = {_key(cells[found.names_at]) for _, cells in found.header.rows_below() if len(cells) > found.names_at}
-    return len(names) > 1 and names <= {"", *map(_key, found.header.cells)}
+    names = {
+        _key(cells[found.names_at]).casefold() for _, cells in found.header.rows_below() if len(cells) > found.names_at
+    }
+    return len(names) > 1 and names <= {"", *(_key(cell).casefold() for cell in found.header.cells)}
 
 
 def parse_matrix(found: MatrixHeader, name: str) -> Instance:
@@ -75,7 +88,9 @@ def _match_columns(sheet: Spreadsheet, header: Header, names_at: int) -> list[st
     for row, cell in enumerate(sheet.cells("name")):
         if row_of.setdefault(_key(cell), row) != row:
             raise sheet.error(row, f"two rows have the name {shorten(cell)}")
+    in_any_case = {key.casefold(): key for key in row_of}
     for at, heading in enumerate(map(_key, header.cells)):
+        heading = heading if heading in row_of else in_any_case.get(heading.casefold(), heading)
         if at == names_at or (not heading and not any(row[at] for row in sheet.rows)):
             continue
         if heading not in row_of and column_name(heading) not in CLUSTER_HEADINGS:

@@ -43,12 +43,13 @@ def has_table(headers: Sequence[Header]) -> bool:
 
 def parse_table(headers: Sequence[Header], name: str) -> Instance | None:
     """None if there is the header of no kind of table."""
+    matrix = find_matrix_header(headers)
+    is_list = find_header(headers, _LINK_COLUMNS, _LINK_NEEDS) or find_header(headers, _POINT_COLUMNS, _POINT_NEEDS)
+    # Places may well be called x and y, and a point x, so then all the rows decide.
+    if matrix and (not is_list or (matrix.header.line == is_list.line and is_square(matrix))):
+        return parse_matrix(matrix, name)
     if sheet := find_spreadsheet(headers, _LINK_COLUMNS, _LINK_NEEDS):
         return _streets(sheet, name)
-    matrix = find_matrix_header(headers)
-    # Places may well be called x and y, so what looks like a matrix is one unless its rows show otherwise.
-    if matrix and (not find_header(headers, _POINT_COLUMNS, _POINT_NEEDS) or is_square(matrix)):
-        return parse_matrix(matrix, name)
     if sheet := find_spreadsheet(headers, _POINT_COLUMNS, _POINT_NEEDS):
         return _points(sheet, name)
     return None
