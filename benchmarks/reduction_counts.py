@@ -8,6 +8,7 @@ from common import loader, publish
 
 import gtsplab
 from gtsplab._experiments.catalogue import find_entry, published_rows
+from gtsplab._model.instance import costs_of
 
 MOST_VERTICES = 600
 
@@ -56,7 +57,7 @@ def main():
         if entry.n > MOST_VERTICES:
             continue
         instance = load(row["instance"])
-        d, owner = np.array([instance._costs.row(v) for v in range(instance.n)]), instance._cluster_of
+        d, owner = np.array([costs_of(instance).row(v) for v in range(instance.n)]), instance.cluster_of
         alive = survivors_without_the_last_cluster(d, owner)
         ours_match.append(gtsplab.reduce(instance, "vertex").vertices_removed == printed)
         short_match.append((~alive).sum() == printed)

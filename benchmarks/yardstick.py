@@ -14,13 +14,14 @@ from common import Journal, loader, publish, table_entries, verdict
 
 import gtsplab
 from gtsplab._api.precompile import warm_up
+from gtsplab._model.instance import costs_of
 
 TARGETS = {"gk": 3.5, "auto": 1.5}
 
 
 def run_yardstick(program, instance, seed):
     with tempfile.TemporaryDirectory() as folder:
-        rows = [[instance.n, instance.m, 0], *map(instance._costs.row, range(instance.n)), instance._cluster_of]
+        rows = [[instance.n, instance.m, 0], *map(costs_of(instance).row, range(instance.n)), instance.cluster_of]
         Path(folder, "input").write_text("\n".join(" ".join(map(str, np.int64(row).tolist())) for row in rows))
         words = subprocess.check_output([program, f"{folder}/input", "100", str(seed), "0"], text=True).split()
     return int(words[0]), float(words[2])

@@ -10,11 +10,12 @@ import gtsplab
 from gtsplab import InputError, Instance
 from gtsplab._core.clock import Clock
 from gtsplab._experiments.catalogue import network_set, networks, published_rows
+from gtsplab._model.instance import tasks_of
 from gtsplab._model.network import build_network, walk_cost
 from gtsplab._search.run import Run
-from gtsplab._solvers.postman.solver import _sweep
-from gtsplab._solvers.postman.streets import streets_of, tour_of
-from gtsplab._solvers.postman.tree import Tree
+from gtsplab._solvers.ours.postman.solver import _sweep
+from gtsplab._solvers.ours.postman.streets import streets_of, tour_of
+from gtsplab._solvers.ours.postman.tree import Tree
 
 CORBERAN = """NOMBRE : tiny
 COMENTARIO : 2 componentes
@@ -87,7 +88,7 @@ def test_every_class_against_brute_force(kind, monkeypatch):
         instance, optimum = Instance.from_links(links, required_vertices=stops), cheapest_walk(links, stops)
         results = [gtsplab.solve(instance), gtsplab.solve(instance, "glkh", target=optimum)]
         with monkeypatch.context() as patch:
-            patch.setattr("gtsplab._solvers.auto.solver._ENUMERATION_WORK", 0)
+            patch.setattr("gtsplab._solvers.ours.auto.solver._ENUMERATION_WORK", 0)
             results.append(gtsplab.solve(instance))
         for result in results:
             assert_walkable(result, links, stops)
@@ -98,7 +99,7 @@ def test_every_class_against_brute_force(kind, monkeypatch):
 def test_regions_take_a_poor_walk_close_to_the_optimum(kind):
     links, stops = random_graph(1, kind, 80, 70)
     instance, run = Instance.from_links(links, required_vertices=stops), Run(Clock(), 0)
-    streets = streets_of(instance._tasks)
+    streets = streets_of(tasks_of(instance))
     tree = Tree(streets, run, None, lambda passes: None)
     whole = Tree(streets, run, None, lambda passes: None)
     whole.explore(100)
@@ -106,7 +107,7 @@ def test_regions_take_a_poor_walk_close_to_the_optimum(kind):
     assert tree.best_cost > 1.3 * whole.best_cost
     for _ in range(3):
         _sweep(streets, tree, run, 45)
-    cost, best = gtsplab.check(instance, tour_of(streets, instance._tasks, tree.best)), gtsplab.solve(instance)
+    cost, best = gtsplab.check(instance, tour_of(streets, tasks_of(instance), tree.best)), gtsplab.solve(instance)
     assert best.lower_bound <= cost <= tree.best_cost <= 1.05 * best.cost
 
 

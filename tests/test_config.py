@@ -83,7 +83,7 @@ def test_rows_and_seeds_are_chosen_by_the_papers_times():
 
 def test_without_lkh_its_jobs_are_left_out(monkeypatch):
     monkeypatch.delenv("GTSPLAB_LKH", raising=False)
-    monkeypatch.setattr("gtsplab._solvers.glkh.lkh_process.find_spec", lambda name: None)
+    monkeypatch.setattr("gtsplab._solvers.papers.glkh.lkh_process.find_spec", lambda name: None)
     variants = {batch.method.variant for batch in Plan.from_files([DEFAULT]).batches.values()}
     assert ("glkh" in variants, "real_glkh" in variants) == (True, False)
 

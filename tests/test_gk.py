@@ -5,11 +5,11 @@ import pytest
 from helpers import length, random_instance
 
 import gtsplab
-from gtsplab._core.jit import longs
-from gtsplab._search.construction import random_tour
-from gtsplab._search.prepare import prepare
-from gtsplab._search.tour_moves import new_moves
-from gtsplab._solvers.gk.improvement import SEARCHES, choose_vertices, improve_all, new_improver
+from gtsplab._core.arrays import longs
+from gtsplab._search.compiled.prepare import prepare
+from gtsplab._search.tours.construction import random_tour
+from gtsplab._search.tours.moves import new_moves
+from gtsplab._solvers.papers.gk.improvement import SEARCHES, choose_vertices, improve_all, new_improver
 
 FORMS = pytest.mark.parametrize("form", [{}, {"plain": True}, {"plain": True, "bounded": False}], ids=str)
 

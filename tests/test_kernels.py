@@ -7,26 +7,29 @@ import pytest
 from helpers import brute_force, length, matrix_of, random_instance
 
 from gtsplab import Instance
+from gtsplab._core.arrays import flags, ints, longs
 from gtsplab._core.clock import Clock
-from gtsplab._core.jit import flags, ints, longs
 from gtsplab._model.costs import METRICS, metric_dimensions
-from gtsplab._search.anchoring import anchored
-from gtsplab._search.cluster_optimisation import optimise_clusters
-from gtsplab._search.construction import random_tour
-from gtsplab._search.kicks import kick_and_repair
-from gtsplab._search.lin_kernighan import descend, new_descent
-from gtsplab._search.merging import merged, new_merger
-from gtsplab._search.mirroring import with_mirror
-from gtsplab._search.neighbours import nearest_clusters, nearest_vertices
-from gtsplab._search.operators import move_fragment, ordered_crossover
-from gtsplab._search.prepare import Ends, prepare
-from gtsplab._search.problem import MATRIX, tour_cost
+from gtsplab._model.instance import costs_of
+from gtsplab._search.compiled.anchoring import anchored
+from gtsplab._search.compiled.mirroring import with_mirror
+from gtsplab._search.compiled.neighbours import nearest_clusters, nearest_vertices
+from gtsplab._search.compiled.prepare import Ends, prepare
+from gtsplab._search.compiled.problem import MATRIX, tour_cost
+from gtsplab._search.genetic.operators import move_fragment, ordered_crossover
+from gtsplab._search.lin_kernighan.descent import descend, new_descent
+from gtsplab._search.lin_kernighan.kicks import kick_and_repair
 from gtsplab._search.run import Run
-from gtsplab._solvers.auto.regions import _Part
-from gtsplab._solvers.eax.child import new_child
-from gtsplab._solvers.eax.crossover import Population, Style, cross, new_worker
-from gtsplab._solvers.eax.diversity import count_edges
-from gtsplab._solvers.glkh.ascent import alpha_candidates
+from gtsplab._search.tours.cluster_optimisation import optimise_clusters
+from gtsplab._search.tours.construction import random_tour
+from gtsplab._search.tours.merging import merged, new_merger
+from gtsplab._solvers.ours.auto.regions import _Part
+from gtsplab._solvers.ours.eax.child import new_child
+from gtsplab._solvers.ours.eax.crossover import Population, Style, cross, new_worker
+from gtsplab._solvers.ours.eax.diversity import count_edges
+from gtsplab._solvers.papers.glkh.ascent import ascend
+from gtsplab._solvers.papers.glkh.cluster_graph import cluster_graph
+from gtsplab._solvers.papers.glkh.one_tree import new_tree
 
 SHAPES = pytest.mark.parametrize("kind", ["plane", "ties", "asymmetric", "negative", "strokes", "windy"])
 
@@ -50,7 +53,7 @@ def test_costs_on_demand_match_the_model(metric, closed):
     prepared = prepare(instance, None if closed else Ends(None, None))
     tour = random_tour(prepared.problem, rng)
     original = prepared.to_instance(tour)
-    expected = instance._costs.between(original, np.roll(original, -1))[: None if closed else -1].sum()
+    expected = costs_of(instance).between(original, np.roll(original, -1))[: None if closed else -1].sum()
     assert prepared.problem.access != MATRIX
     assert tour_cost(prepared.problem, tour) / prepared.problem.scale == pytest.approx(expected, rel=1e-11)
 
@@ -68,7 +71,7 @@ def test_cluster_optimisation_is_exact(kind):
 @pytest.mark.parametrize("m", [4, 7, 60])
 def test_lin_kernighan_and_merging_account_for_every_change(kind, m):
     problem, run = problem_of(1, m, kind), Run(Clock(), 0)
-    descent, tours = new_descent(problem, nearest_vertices(problem, 8), (5, 3, 2, 2), 3), []
+    descent, tours = new_descent(problem, nearest_vertices(problem, 8), breadth=(5, 3, 2, 2), chain_length=3), []
     for kicks, temperature in [(0, 0.0), (30, 0.0), (30, 50.0)] * 4:
         tour = random_tour(problem, run.generator) if kicks == 0 else tours[-1].copy()
         before = cost_of(problem, tour)
@@ -115,7 +118,9 @@ def test_edge_assembly_keeps_costs_and_edge_counts_exact(kind, m, blocks):
     costs = np.array([cost_of(problem, tour) for tour in tours])
     population = Population(tours, np.argsort(problem.cluster_of[tours]).astype(np.int32), costs.copy())
     counts = count_edges(problem, tours)
-    worker = new_worker(problem, new_child(problem, *nearest_clusters(problem, 10), 2, 5, 20), run.random(), 8)
+    worker = new_worker(
+        problem, new_child(problem, *nearest_clusters(problem, 10), window=2, reach=5, hope=20), run.random(), 8
+    )
     for _ in range(15):
         order = run.generator.permutation(8).astype(np.int32)
         cross(
@@ -152,7 +157,8 @@ def test_the_ascent_rises_and_stays_below_the_optimum(kind):
     instance = random_instance(5, 7, kind)
     problem = prepare(instance).problem
     tour = random_tour(problem, np.random.default_rng(0))
-    plain, raised = (alpha_candidates(problem, tour, 500, 5, period, 100, lambda: True)[1] for period in (0, 100))
+    graph = cluster_graph(problem, nearest_clusters(problem, 6)[0], tour)
+    plain, raised = (ascend(problem, graph, new_tree(problem, graph), period, 100, lambda: True) for period in (0, 100))
     assert plain < raised <= brute_force(instance) + 1e-6
 
 

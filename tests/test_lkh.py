@@ -90,6 +90,6 @@ def test_costs_that_lkh_cannot_take(tmp_path):
 def test_a_missing_lkh(monkeypatch):
     with pytest.raises(GtspError, match="'no-such-lkh' was not found"):
         with_lkh(INTERLEAVED, "no-such-lkh")
-    monkeypatch.setattr("gtsplab._solvers.glkh.lkh_process.find_spec", lambda name: None)
+    monkeypatch.setattr("gtsplab._solvers.papers.glkh.lkh_process.find_spec", lambda name: None)
     with pytest.raises(GtspError, match=r"gtsplab\[lkh\]"):
         with_lkh(INTERLEAVED)

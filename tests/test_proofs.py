@@ -117,7 +117,7 @@ def test_reduction_keeps_the_optimum_of_hostile_costs(kind, seeds=range(12)):
 @pytest.mark.parametrize("enumerates", [True, False])
 def test_claims_hold_on_hostile_networks(kind, enumerates, monkeypatch, seeds=range(8)):
     if not enumerates:
-        monkeypatch.setattr("gtsplab._solvers.auto.solver._ENUMERATION_WORK", 0)
+        monkeypatch.setattr("gtsplab._solvers.ours.auto.solver._ENUMERATION_WORK", 0)
     for seed in seeds:
         links, stops = random_graph(seed, CLASSES[seed % len(CLASSES)], 5, 3)
         costs = hostile_costs(np.random.default_rng(seed), kind, (len(links), 2)).tolist()

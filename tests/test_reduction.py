@@ -9,7 +9,7 @@ import gtsplab
 from gtsplab import Instance
 from gtsplab._reduction.differences import Doubt
 from gtsplab._reduction.vertices import remove_vertices
-from gtsplab._search.prepare import prepare
+from gtsplab._search.compiled.prepare import prepare
 
 
 @pytest.mark.parametrize("method", ["vertex", "edge", "combined"])

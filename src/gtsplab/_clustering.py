@@ -1,13 +1,16 @@
 """K-center clustering (Fischetti, Salazar González and Toth, 1997), in O(nm) time and O(n) memory."""
 
+import math
+
 import numpy as np
 
+from gtsplab._core.arrays import Ints, Longs, ints, longs
 from gtsplab._core.errors import InputError
-from gtsplab._core.jit import Ints, Longs, ints, kernel, longs
+from gtsplab._core.jit import kernel
 from gtsplab._model.costs import Costs, Indices
-from gtsplab._model.instance import Instance
-from gtsplab._search.prepare import prepare
-from gtsplab._search.problem import HUGE, Problem, cost
+from gtsplab._model.instance import Instance, costs_of
+from gtsplab._search.compiled.prepare import prepare
+from gtsplab._search.compiled.problem import HUGE, Problem, cost
 
 _IS_CENTER = -HUGE
 # Centers added by one kernel call, so that Ctrl-C is seen soon.
@@ -46,8 +49,8 @@ def k_center(costs: Costs, m: int) -> Indices:
 
 def clustered(instance: Instance, m: int | None = None, by: Costs | None = None) -> Instance:
     """`instance` in m clusters, ceil(n / 5) by default, formed from its own costs or from the costs `by`."""
-    m = -(-instance.n // 5) if m is None else m
-    owner = k_center(instance._costs if by is None else by, m)
+    m = math.ceil(instance.n / 5) if m is None else m
+    owner = k_center(costs_of(instance) if by is None else by, m)
     members = np.split(np.argsort(owner, kind="stable"), np.cumsum(np.bincount(owner))[:-1])
     name = f"{m}{instance.name.removesuffix('.tsp')}"
-    return Instance(instance._costs, dict(enumerate(members, 1)), instance.labels, name, instance._display)
+    return Instance(costs_of(instance), dict(enumerate(members, 1)), instance.labels, name, instance.coordinates)

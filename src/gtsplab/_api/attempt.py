@@ -6,15 +6,16 @@ from fractions import Fraction
 import numpy as np
 
 from gtsplab._api.request import Request
-from gtsplab._core.jit import Ints, longs
+from gtsplab._core.arrays import Ints, longs
 from gtsplab._model.costs import Indices
+from gtsplab._model.instance import subset, tasks_of
 from gtsplab._reduction.methods import reduce_prepared, without_removed
-from gtsplab._search.anchoring import Anchored, anchored
-from gtsplab._search.cluster_optimisation import optimise_clusters
-from gtsplab._search.construction import plain_tour
-from gtsplab._search.enumeration import solve_by_enumeration
-from gtsplab._search.prepare import Ends, Prepared, prepare
+from gtsplab._search.compiled.anchoring import Anchored, anchored
+from gtsplab._search.compiled.prepare import Ends, Prepared, prepare
 from gtsplab._search.run import Run
+from gtsplab._search.tours.cluster_optimisation import optimise_clusters
+from gtsplab._search.tours.construction import plain_tour
+from gtsplab._search.tours.enumeration import solve_by_enumeration
 
 # With so few clusters there is only one order, and every solver gives way to enumeration.
 _MOST_ENUMERATED = 3
@@ -34,7 +35,7 @@ class Attempt:
         request, run, problem = self._request, self._run, self._problem
         run.begin(problem, lambda tour: report(self._to_instance(tour)))
         run.target = None if request.limits.target is None else self.units.whole_target(request.limits.target)
-        run.tasks = request.instance._tasks if not request.reduction and self.known_cost is None else None
+        run.tasks = tasks_of(request.instance) if not request.reduction and self.known_cost is None else None
         run.related = [self._to_problem(tour) for tour in request.related]
         run.initial = None if initial is None else self._to_problem(initial)
         # Something to show if the run is stopped at once. It is no hint to the solver.
@@ -68,7 +69,7 @@ class Attempt:
     def _prepare(self) -> Prepared:
         request, instance, ends = self._request, self._request.instance, self._request.route.ends
         if len(self._usable) < instance.n:
-            instance = instance._subset(self._usable)
+            instance = subset(instance, self._usable)
         if ends is not None:
             ends = Ends(*(None if end is None else int(np.searchsorted(self._usable, end)) for end in ends))
         forbidding = request.reduction in ("edge", "combined")
@@ -93,7 +94,7 @@ class Attempt:
 
     def _to_problem(self, tour: Indices) -> Ints:
         """A vertex that was removed is replaced by another of its cluster."""
-        problem, cluster_of = self._prepared.problem, self._request.instance._cluster_of
+        problem, cluster_of = self._prepared.problem, self._request.instance.cluster_of
         kept = self._usable[self._prepared.original]
         stand_in = np.empty(self._request.instance.m, np.int32)
         stand_in[cluster_of[kept]] = np.arange(len(kept))

@@ -13,7 +13,7 @@ from scipy.sparse.csgraph import connected_components
 
 from gtsplab._api.incumbent import Route
 from gtsplab._model.costs import Indices
-from gtsplab._model.instance import Instance
+from gtsplab._model.instance import Instance, costs_of
 from gtsplab._search.run import Run
 
 # Of a denser graph, only each vertex's cheapest arcs are tried, which can find a tour but prove nothing.
@@ -57,9 +57,9 @@ def find_allowed_tour(instance: Instance, usable: Indices, route: Route, run: Ru
 
 
 def _allowed_arcs(instance: Instance, usable: Indices, route: Route) -> tuple[_Graph, np.ndarray]:
-    cluster_of, tails, heads, costs = instance._cluster_of[usable], list[Indices](), list[Indices](), []
+    cluster_of, tails, heads, costs = instance.cluster_of[usable], list[Indices](), list[Indices](), []
     for tail, vertex in enumerate(usable.tolist()):
-        row = instance._costs.row(vertex)[usable]
+        row = costs_of(instance).row(vertex)[usable]
         allowed = np.flatnonzero(np.isfinite(row) & (cluster_of != cluster_of[tail])).astype(np.int32)
         tails.append(np.full_like(allowed, tail))
         heads.append(allowed)

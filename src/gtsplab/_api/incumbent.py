@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gtsplab._model.checking import edge_costs
 from gtsplab._model.costs import Indices
-from gtsplab._model.instance import Instance, edge_costs
-from gtsplab._search.prepare import Ends
+from gtsplab._model.instance import Instance, total_cost
+from gtsplab._search.compiled.prepare import Ends
 from gtsplab._search.run import Run
 
 
@@ -38,7 +39,7 @@ class Route(NamedTuple):
             tour = np.roll(tour, -int((tour == self.start).argmax()))
         elif self.closed and self.end is not None:
             tour = np.roll(tour, -int((tour == self.end).argmax()) - 1)
-        for turned in (tour, tour[::-1])[: 1 + symmetric]:
+        for turned in [tour, tour[::-1]] if symmetric else [tour]:
             if self.start in (None, turned[0]) and self.end in (None, turned[-1]):
                 return turned
         return None
@@ -56,7 +57,11 @@ class Incumbent:
 
     def consider(self, candidate: Indices) -> None:
         tour = self._route.arranged(candidate, self._instance.symmetric)
-        cost = math.inf if tour is None else self._instance._total(edge_costs(self._instance, tour, self._route.closed))
+        cost = (
+            math.inf
+            if tour is None
+            else total_cost(self._instance, edge_costs(self._instance, tour, self._route.closed))
+        )
         with self._lock:
             if tour is not None and cost < self.cost and not self._closed:
                 self.tour, self.cost = tour, cost

@@ -8,12 +8,13 @@ import numpy as np
 
 from gtsplab._core.limits import MAX_EXACT_COST
 from gtsplab._model.costs import Array
-from gtsplab._model.instance import Instance
+from gtsplab._model.instance import Instance, costs_of, tasks_of, total_cost
 
 # Floats cannot be searched exactly, so a tour counts as optimal if only rounding separates it from the bound.
-# That rounding grows with the square of the number of clusters, and this much of a tour's cost is the most allowed.
+# A cost is searched in steps of about 2 ** -50 of the largest, and of m times that with penalties; over the m edges
+# of a tour, the rounding thus stays below this share of their summed sizes, times the square of m.
 _ROUNDING_SHARE = 2.0**-46
-_GREATEST_SHARE = 1e-10
+_GREATEST_SHARE = 1e-10  # Of the cost, however many clusters there are.
 # Nor may the gap come near the tour's smallest cost, or the small costs would have played no part.
 _SHARE_OF_SMALLEST = 1e-5
 
@@ -27,10 +28,10 @@ def certify(instance: Instance, steps: Array, bound: Fraction | None) -> Proof:
     """`steps` are the costs of the best tour's edges, and `bound` is one on every tour's exact cost."""
     if bound is None:
         return Proof(None, optimal=False)
-    cost, whole, sizes = instance._total(steps), instance._costs.integral, np.abs(steps[steps != 0])
+    cost, whole, sizes = total_cost(instance, steps), costs_of(instance).integral, np.abs(steps[steps != 0])
     smallest = sizes.min(initial=np.inf)
-    if instance._tasks is not None:
-        network = instance._tasks.network
+    if tasks := tasks_of(instance):
+        network = tasks.network
         whole, smallest = network.integral, network.costs.min(where=network.costs > 0, initial=np.inf)
         if not whole or cost >= MAX_EXACT_COST:  # Then the lengths of the shortest paths are rounded sums.
             bound -= bound * len(network.labels) * Fraction(2) ** -52

@@ -9,7 +9,8 @@ from gtsplab._core.files import FilePath
 from gtsplab._formats.detect import read_instance
 from gtsplab._formats.tours import read_valid_tour
 from gtsplab._formats.tsplib_writer import write_gtsplib
-from gtsplab._model.instance import Instance, checked_cost
+from gtsplab._model.checking import checked_cost
+from gtsplab._model.instance import Instance
 
 Source = Instance | FilePath
 

@@ -8,10 +8,11 @@ import numpy as np
 from gtsplab._api.reading import Source, as_instance
 from gtsplab._api.supervisor import supervise
 from gtsplab._core.clock import Clock
+from gtsplab._model.checking import tour_indices
 from gtsplab._model.costs import Costs, RestrictedCosts
-from gtsplab._model.instance import Instance, tour_indices
+from gtsplab._model.instance import Instance, costs_of, subset
 from gtsplab._reduction.methods import Reduced, reduce_prepared, require_method
-from gtsplab._search.prepare import prepare
+from gtsplab._search.compiled.prepare import prepare
 from gtsplab._search.run import Run
 
 
@@ -51,7 +52,7 @@ def reduce(instance: Source, method: str = "combined") -> Reduction:
     reduced = results[0]
     internal = np.argsort(reduced.prepared.original)
     kept = np.flatnonzero(reduced.alive[internal])
-    costs: Costs = original._costs.subset(kept)
+    costs: Costs = costs_of(original).subset(kept)
     removed = considered = 0
     if method != "vertex":
         considered, removed = _count_edges(original, reduced)
@@ -59,7 +60,7 @@ def reduce(instance: Source, method: str = "combined") -> Reduction:
         forbidden = np.array([problem.matrix[row, internal[kept]] >= problem.forbidden for row in internal[kept]])
         costs = RestrictedCosts(costs, forbidden)
     return Reduction(
-        instance=original._subset(kept, costs),
+        instance=subset(original, kept, costs),
         kept=kept.tolist(),
         method=method,
         vertices_removed=original.n - len(kept),
@@ -73,12 +74,13 @@ def reduce(instance: Source, method: str = "combined") -> Reduction:
 def _count_edges(instance: Instance, reduced: Reduced) -> tuple[int, int]:
     """The allowed edges between clusters before edge reduction, and how many of them it forbade."""
     problem, original, present = reduced.prepared.problem, reduced.prepared.original, reduced.before_edges
-    complete = not instance._costs.may_forbid
+    complete = not costs_of(instance).may_forbid
     before = after = np.intp(0)
     for row in np.flatnonzero(present):
         between = present & (problem.cluster_of != problem.cluster_of[row])
         after += np.count_nonzero(between & (problem.matrix[row] < problem.forbidden))
         before += np.count_nonzero(
-            between if complete else np.isfinite(instance._costs.row(original[row])[original]) & between
+            between if complete else np.isfinite(costs_of(instance).row(original[row])[original]) & between
         )
-    return int(before) // (1 + instance.symmetric), int(before - after) // (1 + instance.symmetric)
+    arcs_per_edge = 2 if instance.symmetric else 1
+    return int(before) // arcs_per_edge, int(before - after) // arcs_per_edge

@@ -10,8 +10,9 @@ from pydantic import Field
 from gtsplab._api.incumbent import Improvement, Route
 from gtsplab._core.errors import InputError, shorten
 from gtsplab._core.settings import Settings, parse_settings
+from gtsplab._model.checking import tour_indices
 from gtsplab._model.costs import Indices
-from gtsplab._model.instance import Instance, tour_indices
+from gtsplab._model.instance import Instance, tasks_of
 from gtsplab._model.validation import vertex_index
 from gtsplab._reduction.methods import require_method
 from gtsplab._solvers.registry import Solver, find_solver
@@ -68,7 +69,7 @@ def checked_request(
 def _checked_route(instance: Instance, closed: bool, start: int | None, end: int | None) -> Route:
     if closed not in (True, False):
         raise InputError(f"closed is True or False, not {shorten(closed)}")
-    if instance._tasks is not None and (not closed or start is not None or end is not None):
+    if tasks_of(instance) is not None and (not closed or start is not None or end is not None):
         raise InputError("an arc routing walk is closed and has no fixed ends; make a depot a required vertex")
     first = None if start is None else vertex_index(start, instance.n, "start")
     last = None if end is None else vertex_index(end, instance.n, "end")
@@ -77,7 +78,7 @@ def _checked_route(instance: Instance, closed: bool, start: int | None, end: int
             return Route(True, first, None)
         if closed:
             raise InputError("a tour with a different start and end is a path: ask for an open one (closed=False)")
-        same_cluster = instance._cluster_of[first] == instance._cluster_of[last]
+        same_cluster = instance.cluster_of[first] == instance.cluster_of[last]
         if same_cluster and (instance.m > 1 or first != last):
             raise InputError("a path cannot start and end in the same cluster; to return there, ask for a closed tour")
     return Route(bool(closed), first, last)

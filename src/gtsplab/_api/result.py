@@ -49,7 +49,7 @@ class Result:
     @property
     def cluster_labels(self) -> list[Hashable]:
         """The label of each cluster, in visiting order."""
-        return [self.instance.cluster_labels[cluster] for cluster in self.instance._cluster_of[self.tour]]
+        return [self.instance.cluster_labels[cluster] for cluster in self.instance.cluster_of[self.tour]]
 
     @property
     def optimal(self) -> bool:

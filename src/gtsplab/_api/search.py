@@ -13,10 +13,11 @@ from gtsplab._api.incumbent import Incumbent
 from gtsplab._api.proof import Proof, certify
 from gtsplab._api.request import Request
 from gtsplab._core.forking import late_import
+from gtsplab._model.checking import edge_costs
 from gtsplab._model.costs import Indices, MatrixCosts
-from gtsplab._model.instance import edge_costs
+from gtsplab._model.instance import costs_of, tasks_of
+from gtsplab._search.compiled.wide_costs import useless_above
 from gtsplab._search.run import Run
-from gtsplab._search.wide_costs import useless_above
 
 # The share of a time limit that the solver gets to find an allowed tour, and that of the rest for the integer program.
 _FIRST_TOUR_SHARE = 0.15
@@ -36,7 +37,7 @@ class Search:
         instance, route = request.instance, request.route
         # A fixed end is the only vertex that its cluster keeps.
         fixed = [vertex for vertex in (route.start, route.end) if vertex is not None]
-        usable = ~np.isin(instance._cluster_of, instance._cluster_of[fixed])
+        usable = ~np.isin(instance.cluster_of, instance.cluster_of[fixed])
         usable[fixed] = True
         self._usable = np.flatnonzero(usable)
         self._attempt: Attempt | None = None  # The one under way.
@@ -94,13 +95,13 @@ class Search:
         """Any vertex will do, except that a lone street's two ways differ in cost."""
         instance = self._request.instance
         self._incumbent.consider(self._usable[-1:])
-        self._bound = Fraction(self._incumbent.cost if instance._tasks else 0)
+        self._bound = Fraction(self._incumbent.cost if tasks_of(instance) else 0)
 
     def _any_tour(self) -> Indices:
         instance, route = self._request.instance, self._request.route
-        tour = self._usable[np.unique(instance._cluster_of[self._usable], return_index=True)[1]]
-        if instance._tasks is not None:
-            return instance._tasks.in_depth_first_order(tour)
+        tour = self._usable[np.unique(instance.cluster_of[self._usable], return_index=True)[1]]
+        if tasks := tasks_of(instance):
+            return tasks.in_depth_first_order(tour)
         return tour[np.argsort((tour == route.end).astype(int) - (tour == route.start), kind="stable")]
 
     def _find_first_tour(self) -> None:
@@ -119,7 +120,7 @@ class Search:
         instance, units = self._request.instance, attempt.units
         if units.exact or attempt.known_cost == self._incumbent.cost:
             return False
-        if instance.n > _MOST_STORED and not isinstance(instance._costs, MatrixCosts):
+        if instance.n > _MOST_STORED and not isinstance(costs_of(instance), MatrixCosts):
             return False
         paid = float(Fraction(self._incumbent.cost) - units.offset)
         return units.rounding > 0 and factor * useless_above(paid, units.lowest, instance.m) < units.largest

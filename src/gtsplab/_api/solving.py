@@ -13,7 +13,7 @@ from gtsplab._api.search import Search
 from gtsplab._api.supervisor import supervise
 from gtsplab._core.clock import Clock
 from gtsplab._core.errors import InfeasibleError, InputError
-from gtsplab._model.instance import checked_cost, checked_walk
+from gtsplab._model.checking import checked_cost, checked_walk
 from gtsplab._search.run import Run
 from gtsplab._solvers.registry import DEFAULT_SOLVER
 

@@ -10,10 +10,10 @@ from collections.abc import Callable
 
 from gtsplab._search.run import Run
 
-_POLL_SECONDS = 0.01
+_POLL_SECONDS = 0.01  # How late a limit or Ctrl-C may be noticed.
 # How long a halted worker may take to report its last tour. After that it is left to wind down alone.
 _GRACE_SECONDS = 0.08
-_LAST_WAIT_SECONDS = 30
+_LAST_WAIT_SECONDS = 30  # At exit, long enough for a compilation to end.
 _WORKER_NAME = "gtsplab-search"
 
 

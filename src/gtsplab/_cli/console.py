@@ -12,7 +12,7 @@ from gtsplab._core.clock import compiling
 from gtsplab._core.escaping import one_line
 from gtsplab._search.run import Run
 
-_REDRAW_SECONDS = 0.1
+_REDRAW_SECONDS = 0.1  # Faster than this, nobody can read the line.
 
 
 def say(kind: str, message: object) -> None:

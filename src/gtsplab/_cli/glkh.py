@@ -22,8 +22,8 @@ from gtsplab._formats.tours import read_valid_tour, stated_optimum
 
 _KEYWORD_OF = {"run_time_limit": "TIME_LIMIT", "time_limit": "TOTAL_TIME_LIMIT", "target": "OPTIMUM"}
 _TOURS_READ = ("INITIAL_TOUR_FILE", "INPUT_TOUR_FILE", "MERGE_TOUR_FILE")
-_MOST_CANDIDATES = 1000
-_NATIVE_MOVE_TYPE = 5
+_MOST_CANDIDATES = 1000  # The greatest value of our parameter `max_candidates`.
+_NATIVE_MOVE_TYPE = 5  # Our engine has no larger move, and is much worse with smaller ones.
 
 
 def glkh(

@@ -12,7 +12,7 @@ from gtsplab._core.files import require_writable
 from gtsplab._formats.tsplib_writer import write_gtsplib
 from gtsplab._model.instance import Instance
 
-_LABELS_PER_COMMENT = 12
+_LABELS_PER_COMMENT = 12  # Keeps the lines short.
 
 
 def cluster(

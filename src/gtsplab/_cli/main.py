@@ -17,8 +17,20 @@ from gtsplab._cli.project import init, plot, report
 from gtsplab._cli.solve import solve
 from gtsplab._cli.transform import transform
 from gtsplab._core.errors import GtspError, InputError
+from gtsplab._solvers.registry import SOLVERS
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+# A line with only \b keeps the paragraph after it from being wrapped.
+_SOLVER_LIST = "\b\nSolvers, for `solve --solver NAME`:\n" + "\n".join(
+    f"  {solver.name:<6} {solver.description}" for solver in SOLVERS.values()
+)
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    epilog=_SOLVER_LIST,
+)
 for command in (solve, check, cluster, reduce, plot, glkh, transform, init, report):
     app.command()(command)
 

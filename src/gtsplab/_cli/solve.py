@@ -72,11 +72,14 @@ def watched(request: Request, clock: Clock) -> Result:
 def report(result: Result, as_json: bool, shows_tour: bool) -> None:
     if as_json:
         fields: tuple[str, ...] = ("seconds", "stop_reason", "lower_bound", "optimal", "closed", "solver", "seed")
-        fields += ("walk", "walk_links") * (result.walk is not None)
+        if result.walk is not None:
+            fields += ("walk", "walk_links")
         print_json({"cost": result.cost, "tour": result.labels} | {key: getattr(result, key) for key in fields})
     else:
         kind, stops = ("tour", result.labels) if result.walk is None else ("walk", result.walk)
-        print(result.summary() + f"\n{kind}: {one_line(' '.join(map(str, stops)))}" * shows_tour)
+        print(result.summary())
+        if shows_tour:
+            print(f"{kind}: {one_line(' '.join(map(str, stops)))}")
 
 
 def _vertex(instance: Instance, text: str | None) -> int | None:

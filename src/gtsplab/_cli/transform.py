@@ -12,8 +12,8 @@ from gtsplab._core.errors import file_error
 from gtsplab._core.files import write_lines
 from gtsplab._formats.tsplib_writer import tsplib_name
 from gtsplab._model.instance import Instance
-from gtsplab._search.prepare import prepare
-from gtsplab._search.problem import Problem
+from gtsplab._search.compiled.prepare import prepare
+from gtsplab._search.compiled.problem import Problem
 
 
 def transform(
@@ -25,7 +25,7 @@ def transform(
 ) -> None:
     """Write the Noon-Bean transformation as an ATSP file that LKH, or any other solver, can load."""
     # Imported here because the solver's modules would slow down every other command.
-    from gtsplab._solvers.glkh.transformation import atsp_lines, greatest_constant, largest_cost
+    from gtsplab._solvers.papers.glkh.transformation import atsp_lines, greatest_constant, largest_cost
 
     instance = gtsplab.read(file, encoding=encoding, sheet=sheet)
     prepared = prepare(instance, spatial=False)
@@ -46,7 +46,7 @@ def transform(
 
 def _keeps_the_optimum(instance: Instance, problem: Problem, constant: int) -> bool:
     """Whether a good g-tour beats every transformed tour that leaves some cluster twice, or takes an arc of 2M."""
-    from gtsplab._solvers.glkh.transformation import cheapest_exits
+    from gtsplab._solvers.papers.glkh.transformation import cheapest_exits
 
     exits, cost = cheapest_exits(problem), gtsplab.solve(instance).cost
     # A second exit adds M and its own cost. An arc of 2M is one more M, and saves the cost of the exit it replaces.

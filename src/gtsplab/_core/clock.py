@@ -42,7 +42,8 @@ class _Stopwatch(event.Listener):
         return self._depth > 0
 
 
-_WALL, _CPU = _Stopwatch(time.perf_counter), _Stopwatch(time.process_time)
+_WALL = _Stopwatch(time.perf_counter)
+_CPU = _Stopwatch(time.process_time)
 # A user's wall-time limit covers loading compiled code from the cache. An experiment's CPU time does not.
 event.register("numba:compile", _WALL)
 event.register("numba:compiler_lock", _CPU)

@@ -10,11 +10,11 @@ import psutil
 
 from gtsplab._core.errors import InputError
 
-MAX_VERTICES = 2_000_000
-MAX_UNPACKED_BYTES = 256 * 2**20
+MAX_VERTICES = 2_000_000  # A file that claims more is taken to be damaged.
+MAX_UNPACKED_BYTES = 256 * 2**20  # So that a small packed file cannot fill the memory.
 # Integers up to this size are exact in float64, which is how instances hold their costs.
 MAX_EXACT_COST = 2**53
-MAX_COORDINATE = 1e15
+MAX_COORDINATE = 1e15  # Keeps every distance below MAX_EXACT_COST.
 
 
 def available_memory() -> int:

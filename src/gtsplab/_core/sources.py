@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 
 _ROOT = Path(__file__).parents[2]
-_IMPORT = re.compile(rb"^\s*from (gtsplab\.[\w.]+) import", re.MULTILINE)
+_IMPORT = re.compile(rb"^\s*(?:from|import) (gtsplab\.[\w.]+)", re.MULTILINE)
 
 
 @cache

@@ -12,7 +12,7 @@ import numpy as np
 from gtsplab._clustering import clustered
 from gtsplab._core.errors import InputError, unknown_name
 from gtsplab._model.costs import MatrixCosts, PointCosts
-from gtsplab._model.instance import Instance
+from gtsplab._model.instance import Instance, costs_of
 
 PUBLISHED = Path(__file__).parent / "published"
 # linhp318 is lin318 with a fixed edge, which the reduction paper ignores.
@@ -40,7 +40,7 @@ class Entry:
         """The published instance, made from `file`. Raises `InputError` if the result is any other."""
         instance = source
         if source.n == self.n and self.clustering != "natural":
-            costs = by = source._costs
+            costs = by = costs_of(source)
             if self.clustering == "k-center-float32" and isinstance(costs, PointCosts):
                 by = PointCosts(costs.points.astype(np.float32).astype(np.float64), costs.metric)
             if self.altered_cost and isinstance(costs, MatrixCosts):

@@ -11,7 +11,7 @@ from gtsplab._core.files import FilePath
 from gtsplab._core.settings import SettingError
 from gtsplab._formats.text import read_text
 
-_MAX_KEYS = 100_000
+_MAX_KEYS = 100_000  # YAML's aliases let a short file stand for a huge one.
 
 
 class ConfigFiles:

@@ -52,7 +52,8 @@ class Downloader:
                     raise Unavailable(self._dead[place])
                 content = self._read(source, file)
                 if content is None:
-                    failures += [f"{place}: no such file"] * (source is not cached)
+                    if source is not cached:
+                        failures.append(f"{place}: no such file")
                     continue
                 parsed = parse(file, as_text(file, unpack(content)))
             except Unavailable as error:

@@ -17,9 +17,12 @@ from gtsplab._core.clock import Clock
 from gtsplab._core.errors import GtspError, InputError
 from gtsplab._formats.tours import read_tour
 from gtsplab._formats.tsplib_writer import write_gtsplib
-from gtsplab._model.instance import Instance, checked_cost
+from gtsplab._model.checking import checked_cost
+from gtsplab._model.instance import Instance, costs_of
 
-PYTHON, COMMAND = "python", "command"
+# The `solver` of a variant that has an entry point, and of one that has a command.
+PYTHON = "python"
+COMMAND = "command"
 _GROUP = "gtsplab.solvers"
 
 
@@ -51,7 +54,7 @@ def external_code(solver: str, parameters: dict[str, Any]) -> str:
 def run_external(
     solver: str, parameters: dict[str, Any], instance: Instance, seed: int, time_limit: float | None
 ) -> dict:
-    unnamed = Instance(instance._costs, instance.clusters)
+    unnamed = Instance(costs_of(instance), instance.clusters)
     if solver == PYTHON:
         function: Callable[..., Any] = _entry_point(parameters["entry_point"]).load()
         clock = Clock(counts_cpu=True)

@@ -13,7 +13,7 @@ from gtsplab._core.settings import Settings
 from gtsplab._model.costs import Array
 from gtsplab._model.instance import Instance
 
-_SIDE = 100_000
+_SIDE = 100_000  # Of the square that holds the points. So large that rounding makes few ties.
 Family = Literal["grid", "scattered", "large_clusters", "asymmetric", "non_metric", "strokes"]
 _CLUSTER_SIZES = {"large_clusters": 50, "strokes": 2}
 

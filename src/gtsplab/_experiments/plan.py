@@ -17,7 +17,7 @@ from gtsplab._experiments.paper_tables import PAPER_TABLES, SMALL_NETWORK_SETS, 
 from gtsplab._experiments.subjects import Subject, file_subjects, generated_subject, published_subject
 from gtsplab._experiments.tasks import COUNTING, REDUCE, Batch, Method, Series, batches, settings_key
 from gtsplab._experiments.variants import expand
-from gtsplab._solvers.glkh.lkh_process import lkh_is_at_hand
+from gtsplab._solvers.papers.glkh.lkh_process import lkh_is_at_hand
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from gtsplab._core.files import FilePath, write_lines
 from gtsplab._experiments.tasks import COUNT, REDUCE, Method, Series, settings_key
 from gtsplab._formats.text import read_text
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 1  # See docs/formats.md.
 Record = dict[str, Any]
 _REQUIRED = {
     "key": str,

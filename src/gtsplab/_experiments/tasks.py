@@ -24,7 +24,7 @@ _BATCH_SECONDS = 40
 _BATCH_SERIES = 100
 # Real LKH's time, roughly as in Helsgaun's Table 2.
 _LKH_SECONDS_AT_500_VERTICES = 25
-_LKH_GROWTH = 3
+_LKH_GROWTH = 3  # The power of n.
 
 
 def digest(value: object) -> str:
@@ -63,7 +63,8 @@ class Method(Settings):
     def kernels(self) -> list[str]:
         """Names for what must be compiled first."""
         solver = [f"{self.solver}-{self.code}"] if self.solver in SOLVERS else []
-        return solver + [f"{REDUCE}-{source_hash('gtsplab._api.reducing')}"] * bool(self.reduction)
+        reduction = [f"{REDUCE}-{source_hash('gtsplab._api.reducing')}"] if self.reduction else []
+        return solver + reduction
 
 
 COUNTING = Method(variant="_sizes", solver=COUNT, parameters={})

@@ -14,13 +14,13 @@ from gtsplab._core.limits import MAX_UNPACKED_BYTES
 
 # A transfer, or a wait that a server asks for, may take this many time-outs, so that neither can hang the run.
 TIMEOUTS_PER_TRANSFER = 24
-_ATTEMPTS = 5
+_ATTEMPTS = 5  # For one file from one source.
 # The first pause between attempts, as a share of the time-out. Each next one is twice as long.
 _FIRST_PAUSE = 0.05
 # After this many files in a row are given up, a host gets one attempt a file until it delivers again.
 _FAILURES_BEFORE_HASTE = 3
-_PASSING_STATUSES = (408, 429, *range(500, 600))
-_MISSING_STATUSES = (404, 410)
+_PASSING_STATUSES = (408, 429, *range(500, 600))  # Worth another attempt.
+_MISSING_STATUSES = (404, 410)  # The source does not have the file.
 
 
 class Unavailable(Exception):

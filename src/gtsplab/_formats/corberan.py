@@ -9,7 +9,7 @@ from contextlib import suppress
 from gtsplab._core.errors import InputError, file_error, shorten
 from gtsplab._core.files import FilePath
 from gtsplab._formats.text import Passage
-from gtsplab._model.instance import Instance
+from gtsplab._model.instance import Instance, from_network
 from gtsplab._model.network import LinkError, build_network
 
 SIGNATURE = re.compile(r"^[ \t]*LISTA_ARISTAS_REQ", re.MULTILINE | re.IGNORECASE)
@@ -18,7 +18,7 @@ _LINK = re.compile(r"\(\s*(\d{1,9})\s*,\s*(\d{1,9})\s*\)\s*coste\s+(\S+)(?:\s+(\
 _HEADER = re.compile(
     r"(NOMBRE|VERTICES|A?RISTAS_REQ|A?RISTAS_NOREQ|LISTA_ARISTAS_\w+|COORDENADAS)\s*:?\s*(.*)", re.IGNORECASE
 )
-_CLOSED = 99999999
+_CLOSED = 99999999  # The format's cost for a direction that cannot be taken.
 
 
 def parse_corberan(path: FilePath, text: str, name: str) -> Instance:
@@ -54,7 +54,7 @@ def parse_corberan(path: FilePath, text: str, name: str) -> Instance:
     try:
         # In this library every vertex must be visited; in the general routing classes some are on no required link.
         network = build_network(links, places, points if points.keys() >= set(places) else None)
-        return Instance._from_network(network, headers["NOMBRE"].text.strip() if "NOMBRE" in headers else name)
+        return from_network(network, headers["NOMBRE"].text.strip() if "NOMBRE" in headers else name)
     except LinkError as error:
         raise lines[error.link].error(str(error)) from None
     except InputError as error:

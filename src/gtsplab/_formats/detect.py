@@ -22,7 +22,7 @@ from gtsplab._model.instance import Instance
 _TSPLIB = re.compile(r"^[ \t]*(DIMENSION|TYPE|EDGE_WEIGHT_TYPE|\w+_SECTION)\b[ \t:=]*[\w .()~-]*$", re.MULTILINE | re.I)
 _TSPLIB_SECTION = re.compile(r"^[ \t]*(NODE_COORD|EDGE_WEIGHT)_SECTION[ \t:]*$", re.MULTILINE | re.I)
 _SIMPLE_SIZES = re.compile(r"^[ \t]*N[ \t]*:[ \t]*\d+\s+M[ \t]*:", re.MULTILINE | re.I)
-_HEAD = 2**16
+_HEAD = 2**16  # The characters from which a format is recognised.
 _OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 _TABLES = (
     "a header with the columns x, y, cluster or lat, lon, cluster or from, to, cost, "

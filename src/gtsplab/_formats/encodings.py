@@ -22,7 +22,7 @@ _CODE_PAGES |= {"gb18030": "gb18030 (gbk)", "big5hkscs": "big5hkscs (big5)"}
 # A reading is taken if chardet finds it this many times likelier than the next, on at least so many bytes.
 _CLEAR_LEAD = 2
 _FEWEST_BYTES = 6
-_SAMPLED_WORDS = 500
+_SAMPLED_WORDS = 500  # More would only make detection slower.
 _FOREIGN_WORD = re.compile(rb"(?<![@-~\x80-\xff])[@-~]*[\x80-\xff][@-~\x80-\xff]*")
 _WIDE_SCRIPTS = ("CJK", "HANGUL", "HIRAGANA", "KATAKANA", "KATAKANA-HIRAGANA", "IDEOGRAPHIC", "FULLWIDTH", "HALFWIDTH")
 # Rare in Western text, but what common Turkish, Polish, Czech and Baltic letters turn into.

@@ -11,8 +11,8 @@ from gtsplab._model.costs import TSPLIB_EARTH_KM, Array, geo_radians, great_circ
 # From one point to all others, before scaling and rounding. The last argument is the side of a torus.
 Length = Callable[[Array, Array, float], Array]
 
-DEFAULT_GRID_SIZE = 1e6
-_SPECIAL_GRID_SIZE = 1e8
+DEFAULT_GRID_SIZE = 1e6  # The side of the torus, as in LKH.
+_SPECIAL_GRID_SIZE = 1e8  # The same for its type SPECIAL.
 # The ellipsoid of Meeus, "Astronomical Algorithms", chapter 11.
 _EQUATOR_KM = 6378.137
 _FLATTENING = 1 / 298.257

@@ -16,8 +16,8 @@ from gtsplab._model.instance import Instance
 from gtsplab._model.validation import VertexError
 
 CLUSTER_HEADINGS = ("cluster", "set", "group", "cluster_id")
-_ROWS_LOOKED_AT = 3
-_BYTES_PER_CELL = 120
+_ROWS_LOOKED_AT = 3  # Enough to tell a matrix from a table of points.
+_BYTES_PER_CELL = 120  # While it is held as text.
 _DASHES = ("-", "\u2013", "\u2014", "x", "X")
 
 

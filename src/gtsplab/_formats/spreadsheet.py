@@ -18,7 +18,7 @@ from gtsplab._formats.local_numbers import MarkError, Typed, decimal_mark, to_nu
 
 TITLE_LINES = 30  # The header must be among so many first lines.
 _DELIMITERS = ",;\t|"
-_LONGEST_HEADER = 2**20
+_LONGEST_HEADER = 2**20  # The search for a header gives up after this many characters.
 _LINE = re.compile(r".*\n|.+")
 _WHOLE = re.compile(r"(0|-?[1-9][0-9]{0,17})([.,]0)?")
 

@@ -9,7 +9,7 @@ import numpy as np
 from gtsplab._core.errors import InputError, shorten
 from gtsplab._formats.named_matrix import CLUSTER_HEADINGS, find_matrix_header, is_square, parse_matrix
 from gtsplab._formats.spreadsheet import Header, Spreadsheet, find_header, find_spreadsheet
-from gtsplab._model.instance import Instance
+from gtsplab._model.instance import Instance, from_network
 from gtsplab._model.network import LinkError, build_network
 from gtsplab._model.validation import VertexError
 
@@ -101,6 +101,6 @@ def _streets(sheet: Spreadsheet, name: str) -> Instance:
         points = dict(zip(tails + heads, table[:, :2].tolist() + table[:, 2:].tolist(), strict=True))
     try:
         streets = [(*link[:4], link[4] and row not in stops) for row, link in enumerate(links)]
-        return Instance._from_network(build_network(streets, [tails[row] for row in sorted(stops)], points), name)
+        return from_network(build_network(streets, [tails[row] for row in sorted(stops)], points), name)
     except InputError as error:
         raise sheet.error(error.link if isinstance(error, LinkError) else None, str(error)) from None

@@ -18,9 +18,9 @@ from gtsplab._core.limits import MAX_EXACT_COST, MAX_UNPACKED_BYTES, require_mem
 from gtsplab._formats.encodings import decode
 from gtsplab._model.costs import Array, Indices
 
-_MAX_PACKING_RATIO = 100
-_MEMORY_PER_BYTE = 8
-_HEAD = 2**16
+_MAX_PACKING_RATIO = 100  # Real instances pack far less well than a zip bomb.
+_MEMORY_PER_BYTE = 8  # For the text, its lines and its numbers.
+_HEAD = 2**16  # What is looked at to tell the kind of file.
 # The formats whose vertices are numbers, so that a wrong encoding can only garble a name or a comment.
 _NUMBERED_FORMAT = re.compile(
     rb"(?:COORD|WEIGHT|DATA|TOUR)_SECTION|LISTA_ARISTAS|(?:^|[\r\n])[ \t]*(?:N|Tour Cost)[ \t]*:", re.IGNORECASE

@@ -7,7 +7,7 @@ from gtsplab._core.files import FilePath, write_lines
 from gtsplab._formats.spreadsheet import write_spreadsheet
 from gtsplab._formats.tsplib_writer import tsplib_name
 from gtsplab._model.costs import SPHERICAL_METRICS
-from gtsplab._model.instance import Instance
+from gtsplab._model.instance import Instance, costs_of
 
 BY_POSITION_COMMENT = "gtsplab format 1: vertices are numbered by position"
 
@@ -27,7 +27,7 @@ def is_numbered_from_one(instance: Instance) -> bool:
 def axis_names(instance: Instance) -> Sequence[str]:
     if instance.coordinates is None:
         return ()
-    if getattr(instance._costs, "metric", "") in SPHERICAL_METRICS:
+    if getattr(costs_of(instance), "metric", "") in SPHERICAL_METRICS:
         return "lat", "lon"
     return ("x", "y", "z")[: instance.coordinates.shape[1]]
 
@@ -58,7 +58,7 @@ def _write_table(path: FilePath, instance: Instance, tour: Sequence[int]) -> Non
     columns: dict[str, Sequence[object]] = {
         "order": range(1, len(tour) + 1),
         "id": [instance.labels[vertex] for vertex in tour],
-        "cluster": [instance.cluster_labels[cluster] for cluster in instance._cluster_of[list(tour)]],
+        "cluster": [instance.cluster_labels[cluster] for cluster in instance.cluster_of[list(tour)]],
     }
     if instance.coordinates is not None:
         columns |= dict(zip(axis_names(instance), instance.coordinates[list(tour)].T.tolist(), strict=True))

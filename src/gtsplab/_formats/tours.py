@@ -16,7 +16,8 @@ from gtsplab._formats.keywords import Document, parse_document
 from gtsplab._formats.spreadsheet import Spreadsheet, find_spreadsheet, text_headers
 from gtsplab._formats.text import Passage, as_text, read_bytes
 from gtsplab._formats.tour_writer import BY_POSITION_COMMENT, axis_names, is_numbered_from_one, own_numbers
-from gtsplab._model.instance import Instance, checked_cost
+from gtsplab._model.checking import checked_cost
+from gtsplab._model.instance import Instance
 
 _COLUMNS = {"id": ("vertex", "label"), **dict.fromkeys(("number", "x", "y", "z", "lat", "lon"), ())}
 # In its output file, and in what it prints.

@@ -11,7 +11,7 @@ from gtsplab._core.files import FilePath, write_lines
 from gtsplab._formats.text import number_text
 from gtsplab._formats.tsplib import FORBIDDEN_COMMENT
 from gtsplab._model.costs import Array, Costs, PointCosts
-from gtsplab._model.instance import Instance
+from gtsplab._model.instance import Instance, costs_of
 
 
 def write_gtsplib(instance: Instance, path: FilePath, comments: Sequence[str] = ()) -> None:
@@ -26,7 +26,7 @@ def tsplib_name(name: str) -> str:
 
 
 def _lines(instance: Instance, comments: Sequence[str]) -> Iterator[str]:
-    costs = instance._costs
+    costs = costs_of(instance)
     penalty = None if isinstance(costs, PointCosts) else _forbidden_cost(costs, instance.m)
     yield f"NAME : {tsplib_name(instance.name)}"
     yield f"TYPE : {'GTSP' if instance.symmetric else 'AGTSP'}"

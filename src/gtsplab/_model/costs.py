@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 Array = NDArray[np.float64]
 Indices = NDArray[np.integer]
 
-TSPLIB_PI = 3.141592
-TSPLIB_EARTH_KM = 6378.388
-MEAN_EARTH_METRES = 6371008.8
+TSPLIB_PI = 3.141592  # As TSPLIB has it; the true value gives other costs.
+TSPLIB_EARTH_KM = 6378.388  # TSPLIB's radius.
+MEAN_EARTH_METRES = 6371008.8  # The mean radius, for unrounded distances.
 
 
 def _nearest(values: Array) -> Array:

@@ -1,18 +1,20 @@
-"""A GTSP instance, and the check of a tour against it."""
+"""A GTSP instance."""
 
 import hashlib
 import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from gtsplab._core.errors import GtspError, InputError, unknown_name
+from gtsplab._core.errors import InputError, unknown_name
+from gtsplab._core.limits import require_memory
 from gtsplab._model.arc_routing import Tasks
-from gtsplab._model.costs import Array, Costs, Indices, LookupCosts, PointCosts
-from gtsplab._model.network import Network, build_network, walk_cost
-from gtsplab._model.validation import aligned_frame, matrix_costs, partition, point_costs, vertex_index, vertex_labels
+from gtsplab._model.costs import Array, Costs, Indices, PointCosts
+from gtsplab._model.network import Network, build_network
+from gtsplab._model.validation import aligned_frame, matrix_costs, partition, point_costs, vertex_indices, vertex_labels
 
 # Above this size, the points stand for their n x n costs in the fingerprint.
 _HASHED_COSTS_LIMIT = 2000
@@ -81,8 +83,9 @@ class Instance:
             raise InputError("the DataFrame needs either the columns x and y, or lat and lon")
         if cluster is not None and cluster.lower() not in columns:
             raise InputError(unknown_name("column", cluster, columns))
-        planar = found[0][0] == "x"
-        axes = [columns[axis] for axis in (*found[0], "z"[:planar]) if axis in columns]
+        planar = found[0] == ("x", "y")
+        names = ("x", "y", "z") if planar else found[0]
+        axes = [columns[axis] for axis in names if axis in columns]
         clusters = None if cluster is None else frame[columns[cluster.lower()]]
         labels = frame[columns["id"]] if "id" in columns else frame.index
         metric = "euclidean" if planar else "great_circle"
@@ -103,14 +106,7 @@ class Instance:
         A cost backwards of None or inf makes it one-way. Links are required unless they say otherwise.
         """
         rows = links.itertuples(index=False) if hasattr(links, "itertuples") else links
-        return cls._from_network(build_network(rows, required_vertices, coordinates), name)
-
-    @classmethod
-    def _from_network(cls, network: Network, name: str) -> "Instance":
-        tasks = Tasks(network)
-        instance = cls(tasks.costs(), tasks.clusters, tasks.labels(), name)
-        instance._tasks = tasks
-        return instance
+        return from_network(build_network(rows, required_vertices, coordinates), name, cls)
 
     @property
     def n(self) -> int:
@@ -131,6 +127,13 @@ class Instance:
         """The points that the costs come from, or those given for display, or None."""
         return self._costs.points if isinstance(self._costs, PointCosts) else self._display
 
+    @property
+    def cluster_of(self) -> Indices:
+        """Each vertex's cluster, as an index into `clusters` and `cluster_labels`. The array is read-only."""
+        view = self._cluster_of.view()
+        view.flags.writeable = False
+        return view
+
     @cached_property
     def clusters(self) -> tuple[tuple[int, ...], ...]:
         """The vertex indices of each cluster."""
@@ -150,10 +153,36 @@ class Instance:
     def _indices(self) -> dict[Hashable, int]:
         return {label: vertex for vertex, label in enumerate(self.labels)}
 
-    def cost(self, tail: int, head: int) -> int | float:
-        """The cost from one vertex to another; inf if the edge is forbidden."""
-        tail, head = vertex_index(tail, self.n, "tail"), vertex_index(head, self.n, "head")
-        return self._total(self._costs.between(np.array([tail]), np.array([head]))) if tail != head else 0
+    @overload
+    def cost(self, tail: int, head: int) -> int | float: ...
+
+    @overload
+    def cost(self, tail: ArrayLike, head: ArrayLike) -> Any: ...
+
+    def cost(self, tail: ArrayLike, head: ArrayLike) -> Any:
+        """The cost from one vertex to another; inf if the edge is forbidden, and 0 from a vertex to itself.
+
+        Args:
+            tail: the index of the vertex that the edge leaves, or an array of such indices.
+            head: the same for the vertex that it reaches. Arrays broadcast, and give an array of floats:
+                `instance.cost(tour, np.roll(tour, -1))` is the cost of each edge of a tour.
+        """
+        tails, heads = vertex_indices(tail, self.n, "tail"), vertex_indices(head, self.n, "head")
+        if tails.ndim == heads.ndim == 0:
+            return total_cost(self, self._costs.between(tails[None], heads[None])) if tails != heads else 0
+        try:
+            loops = tails == heads
+        except ValueError:
+            raise InputError(f"tail and head have the shapes {tails.shape} and {heads.shape}, which differ") from None
+        return np.where(loops, 0.0, self._costs.between(tails, heads))
+
+    def matrix(self) -> Array:
+        """All costs, as a new n x n array of floats with inf for a forbidden edge and 0 on the diagonal."""
+        require_memory(8 * self.n**2, f"a {self.n} x {self.n} matrix")
+        matrix = np.empty((self.n, self.n))
+        for vertex in range(self.n):
+            matrix[vertex] = self._costs.row(vertex)
+        return matrix
 
     @cached_property
     def fingerprint(self) -> str:
@@ -168,20 +197,6 @@ class Instance:
             digest.update(self._costs.metric.encode())
         return digest.hexdigest()[:32]
 
-    def _total(self, costs: Array) -> int | float:
-        if self._costs.integral and np.isfinite(costs).all():
-            return sum(map(int, costs.tolist()))
-        return math.fsum(costs.tolist())
-
-    def _subset(self, vertices: Indices, costs: Costs | None = None) -> "Instance":
-        """The instance on these vertices, which must leave no cluster empty."""
-        members: dict[Hashable, list[int]] = {label: [] for label in self.cluster_labels}
-        for vertex, cluster in enumerate(self._cluster_of[vertices].tolist()):
-            members[self.cluster_labels[cluster]].append(vertex)
-        labels = tuple(self.labels[vertex] for vertex in vertices.tolist())
-        display = None if self.coordinates is None else self.coordinates[vertices]
-        return Instance(self._costs.subset(vertices) if costs is None else costs, members, labels, self.name, display)
-
     def __repr__(self) -> str:
         return f"<Instance {self.name!r}: {self.n} vertices, {self.m} clusters>"
 
@@ -192,48 +207,38 @@ def _cost_blocks(costs: Costs) -> Iterable[Array]:
     return map(costs.row, range(len(costs)))
 
 
-def edge_costs(instance: Instance, tour: Indices, closed: bool = True) -> Array:
-    """The cost of each step of a tour. One vertex alone takes no step, unless it is a task that must be served."""
-    if len(tour) == 1 and not isinstance(instance._costs, LookupCosts):
-        return np.zeros(0)
-    steps = instance._costs.between(tour, np.roll(tour, -1))
-    return steps if closed else steps[:-1]
+# The rest of the package reaches an instance's private parts only through the functions below.
 
 
-def tour_indices(instance: Instance, tour: Iterable[int]) -> Indices:
-    """`tour` as an array, if it holds exactly one vertex of each cluster."""
-    if not hasattr(tour, "__iter__"):
-        raise InputError("a tour must be a list of vertex indices")
-    vertices = np.array([vertex_index(vertex, instance.n, "the tour") for vertex in tour], dtype=np.int64)
-    visits = np.bincount(instance._cluster_of[vertices], minlength=instance.m)
-    if visits.max() > 1:
-        cluster = int(visits.argmax())
-        first, second = (instance.labels[v] for v in vertices[instance._cluster_of[vertices] == cluster][:2])
-        raise InputError(
-            f"the tour visits cluster {instance.cluster_labels[cluster]} twice, at vertices {first} and {second}"
-        )
-    if visits.min() == 0:
-        raise InputError(f"the tour misses cluster {instance.cluster_labels[int(visits.argmin())]}")
-    return vertices
+def costs_of(instance: Instance) -> Costs:
+    return instance._costs
 
 
-def checked_cost(instance: Instance, tour: Iterable[int], closed: bool = True) -> int | float:
-    vertices = tour_indices(instance, tour)
-    steps = edge_costs(instance, vertices, closed)
-    if np.isinf(steps).any():
-        step = int(np.isinf(steps).argmax())
-        tail, head = instance.labels[vertices[step]], instance.labels[vertices[(step + 1) % len(vertices)]]
-        raise InputError(f"the tour uses the forbidden edge from vertex {tail} to vertex {head}")
-    return instance._total(steps)
+def tasks_of(instance: Instance) -> Tasks | None:
+    """None unless the instance stands for a network."""
+    return instance._tasks
 
 
-def checked_walk(instance: Instance, tour: Sequence[int]) -> tuple[list[Hashable] | None, list[int] | None]:
-    """A network's walk and its links, checked on the network itself and against the tour's cost."""
-    if instance._tasks is None:
-        return None, None
-    network, steps = instance._tasks.network, edge_costs(instance, np.array(tour))
-    places, links = instance._tasks.walk(tour, steps)
-    walked, toured = math.fsum(walk_cost(network, places, links)), math.fsum(steps.tolist())
-    if not math.isclose(walked, toured, rel_tol=1e-12):
-        raise GtspError(f"the walk costs {walked} but its tour {toured}; please report this fault")
-    return [network.labels[place] for place in places], links
+def from_network(network: Network, name: str, kind: type[Instance] = Instance) -> Instance:
+    tasks = Tasks(network)
+    instance = kind(tasks.costs(), tasks.clusters, tasks.labels(), name)
+    instance._tasks = tasks
+    return instance
+
+
+def total_cost(instance: Instance, costs: Array) -> int | float:
+    """The exact sum of some of the instance's costs; a whole number if all of its costs are."""
+    if instance._costs.integral and np.isfinite(costs).all():
+        return sum(map(int, costs.tolist()))
+    return math.fsum(costs.tolist())
+
+
+def subset(instance: Instance, vertices: Indices, costs: Costs | None = None) -> Instance:
+    """The instance on these vertices, which must leave no cluster empty. `costs` replaces those between them."""
+    members: dict[Hashable, list[int]] = {label: [] for label in instance.cluster_labels}
+    for vertex, cluster in enumerate(instance.cluster_of[vertices].tolist()):
+        members[instance.cluster_labels[cluster]].append(vertex)
+    labels = tuple(instance.labels[vertex] for vertex in vertices.tolist())
+    display = None if instance.coordinates is None else instance.coordinates[vertices]
+    costs = instance._costs.subset(vertices) if costs is None else costs
+    return Instance(costs, members, labels, instance.name, display)

@@ -9,7 +9,7 @@ from gtsplab._core.errors import InputError, shorten, unknown_name
 from gtsplab._core.limits import MAX_COORDINATE, MAX_VERTICES, require_memory
 from gtsplab._model.costs import METRICS, Array, Indices, MatrixCosts, PointCosts, metric_dimensions
 
-MAX_COST = 1e150
+MAX_COST = 1e150  # Sums and products of such costs still fit in a float.
 
 
 class VertexError(InputError):
@@ -168,3 +168,15 @@ def vertex_index(value: Any, n: int, where: str) -> int:
     if not whole or isinstance(value, bool) or not 0 <= value < n:
         raise InputError(f"{where}: {shorten(value)} is not a vertex index from 0 to {n - 1}")
     return int(value)
+
+
+def vertex_indices(values: Any, n: int, where: str) -> Indices:
+    """One vertex index, or an array of them in any shape."""
+    is_whole = type(values) is np.ndarray and values.dtype.kind in "iu"
+    if is_whole and values.min(initial=0) >= 0 and values.max(initial=0) < n:
+        return values.astype(np.int64)
+    try:
+        given = np.array(values.tolist() if hasattr(values, "tolist") else values, dtype=object)
+    except ValueError:
+        raise InputError(f"{where}: the rows are not of equal length") from None
+    return np.array([vertex_index(value, n, where) for value in given.flat], np.int64).reshape(given.shape)

@@ -11,11 +11,14 @@ from scipy.spatial import ConvexHull, QhullError
 from gtsplab._core.errors import InputError
 from gtsplab._core.escaping import plot_text
 from gtsplab._model.arc_routing import Tasks
+from gtsplab._model.checking import checked_cost, edge_costs
 from gtsplab._model.costs import SPHERICAL_METRICS, Array
-from gtsplab._model.instance import Instance, checked_cost, edge_costs
+from gtsplab._model.instance import Instance, costs_of, tasks_of
 from gtsplab._plotting.style import COLOURS
 
-_MAX_OUTLINES, _MAX_ARROWS = 3000, 1500
+# More than these would be slow to draw, and too small to see.
+_MAX_OUTLINES = 3000
+_MAX_ARROWS = 1500
 
 
 def axes_or_new(ax: Axes | None) -> Axes:
@@ -34,12 +37,12 @@ def _outline(points: Array) -> Array:
 
 
 def draw_tour(ax: Axes, instance: Instance, tour: Sequence[int] | None = None, closed: bool = True) -> None:
-    if instance._tasks is not None:
-        _draw_walk(ax, instance, instance._tasks, tour)
+    if tasks := tasks_of(instance):
+        _draw_walk(ax, instance, tasks, tour)
         return
     if instance.coordinates is None:
         raise InputError("the instance has no coordinates to draw")
-    spherical = getattr(instance._costs, "metric", "") in SPHERICAL_METRICS
+    spherical = getattr(costs_of(instance), "metric", "") in SPHERICAL_METRICS
     points = instance.coordinates[:, [1, 0] if spherical else [0, 1]]
     colours = np.array(COLOURS[:-1])[np.arange(instance.m) % (len(COLOURS) - 1)]
     if instance.m <= _MAX_OUTLINES:
@@ -47,7 +50,7 @@ def draw_tour(ax: Axes, instance: Instance, tour: Sequence[int] | None = None, c
         ax.add_collection(PolyCollection(outlines, facecolors=colours, edgecolors=colours, alpha=0.2))
     size = float(np.clip(4000 / instance.n, 0.3, 20))
     ax.scatter(
-        points[:, 0], points[:, 1], s=size, c=colours[instance._cluster_of], linewidths=0, rasterized=instance.n > 5000
+        points[:, 0], points[:, 1], s=size, c=colours[instance.cluster_of], linewidths=0, rasterized=instance.n > 5000
     )
     title = f"{plot_text(instance.name)[:60]}: {instance.m} clusters".removeprefix(": ")
     if tour is not None:

@@ -4,16 +4,21 @@ For a tested vertex r, row s and column x hold dist(x, r) - dist(x, s), for each
 A column x is a *witness* for the column u if their sum is negative in every row: the path u-r-x then needs r.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from gtsplab._core.jit import Flags, Ints, Longs, helper, inline, ints, longs
+from gtsplab._core.arrays import Flags, Ints, Longs, ints, longs
+from gtsplab._core.jit import helper, inline
 from gtsplab._core.limits import require_memory
-from gtsplab._search.problem import HUGE, Problem, cluster_at, cluster_count, cost, rivals
-from gtsplab._search.sorting import sort_by
+from gtsplab._core.sorting import sort_by
+from gtsplab._core.structs import Struct, new_struct
+from gtsplab._search.compiled.problem import HUGE, Problem, alternatives, cluster_at, cluster_count, cost
 
+# Columns whose minima are kept together, so that one test can rule them all out.
 BLOCK = 32
+# Witnesses that are remembered and tried first.
 _RECENT = 3
 
 
@@ -24,30 +29,42 @@ class Doubt(NamedTuple):
     faithful_up_to: int  # A greater cost has been lowered, and might really be anything.
 
 
+class Order(Struct):
+    leading_row: int  # The row by which the blocks are sorted.
+
+
 class Table(NamedTuple):
     values: Longs  # [column, row]. A column that no tour can use holds HUGE.
     minima: Longs  # [block of columns, row]
     first_row: Longs  # The blocks' minima in the leading row, sorted: the paper's array P, a block at a time.
     blocks: Ints
-    leading_row: Ints  # One entry.
+    order: Order
     recent: Ints  # The latest witnesses, which usually serve for the next column too.
     doubt: Doubt
 
 
 def new_table(problem: Problem, doubt: Doubt) -> Table:
-    rows, blocks = int(np.diff(problem.start).max()), -(-problem.n // BLOCK)
+    rows, blocks = int(np.diff(problem.start).max()), math.ceil(problem.n / BLOCK)
     require_memory(18 * problem.n * rows, "the table of differences")
     return Table(
-        longs(problem.n, rows), longs(blocks, rows), longs(blocks), ints(blocks), ints(1), ints(_RECENT), doubt
+        values=longs(problem.n, rows),
+        minima=longs(blocks, rows),
+        first_row=longs(blocks),
+        blocks=ints(blocks),
+        order=new_struct(Order),
+        recent=ints(_RECENT),
+        doubt=doubt,
     )
 
 
 @helper
-def list_rivals(problem: Problem, alive: Flags, tested: int, others: Ints) -> int:
+def list_alternatives(problem: Problem, alive: Flags, tested: int, others: Ints) -> int:
+    """Put the other vertices that are left in `tested`'s cluster into `others`. Returns their number."""
     count = 0
-    for vertex in rivals(problem, tested):
+    for vertex in alternatives(problem, tested):
         if alive[vertex] and vertex != tested:
-            others[count], count = vertex, count + 1
+            others[count] = vertex
+            count += 1
     return count
 
 
@@ -87,7 +104,7 @@ def index_table(table: Table, rows: int) -> None:
                 table.minima[block, row] = min(table.minima[block, row], values[column, row])
         table.first_row[block], table.blocks[block] = table.minima[block, best], block
     sort_by(table.first_row, table.blocks, len(table.blocks))
-    table.leading_row[0] = best
+    table.order.leading_row = best
 
 
 @inline
@@ -107,7 +124,7 @@ def has_witness(problem: Problem, table: Table, rows: int, differences: Longs, c
         witness = table.recent[slot]
         if _all_negative(table.values[witness], differences, rows) and cluster_at(problem, witness) != excluded:
             return True
-    threshold = -differences[table.leading_row[0]]
+    threshold = -differences[table.order.leading_row]
     for rank in range(len(table.blocks)):
         if table.first_row[rank] >= threshold:
             break

@@ -1,8 +1,17 @@
 """Edge reduction (section 3). Each removal takes effect at once, or under ties two edges could excuse each other."""
 
-from gtsplab._core.jit import Flags, Ints, helper, ints, kernel
-from gtsplab._reduction.differences import Doubt, Table, fill_column, has_witness, index_table, list_rivals, new_table
-from gtsplab._search.problem import HUGE, MATRIX, Problem, cluster_at, cluster_count, halted
+from gtsplab._core.arrays import Flags, Ints, ints
+from gtsplab._core.jit import helper, kernel
+from gtsplab._reduction.differences import (
+    Doubt,
+    Table,
+    fill_column,
+    has_witness,
+    index_table,
+    list_alternatives,
+    new_table,
+)
+from gtsplab._search.compiled.problem import HUGE, MATRIX, Problem, cluster_at, cluster_count, halted
 
 
 @helper
@@ -22,16 +31,16 @@ def _forbid_arcs(problem: Problem, own: Table, opposite: Table, rows: int, teste
 @kernel
 def _forbid(problem: Problem, alive: Flags, outward: Table, inward: Table, others: Ints, order: Ints) -> None:
     for tested in order:
-        rows = list_rivals(problem, alive, tested, others)
+        rows = list_alternatives(problem, alive, tested, others)
         if not alive[tested] or rows == 0 or halted(problem):
             continue
         for column in range(len(alive)):
-            fill_column(problem, alive, outward, tested, others, rows, column, False)
+            fill_column(problem, alive, outward, tested, others, rows, column, inward=False)
             if not problem.symmetric:
-                fill_column(problem, alive, inward, tested, others, rows, column, True)
-        _forbid_arcs(problem, outward, inward, rows, tested, False)
+                fill_column(problem, alive, inward, tested, others, rows, column, inward=True)
+        _forbid_arcs(problem, outward, inward, rows, tested, inward=False)
         if not problem.symmetric:
-            _forbid_arcs(problem, inward, outward, rows, tested, True)
+            _forbid_arcs(problem, inward, outward, rows, tested, inward=True)
 
 
 @kernel
@@ -51,7 +60,7 @@ def _remove_stranded(problem: Problem, alive: Flags, others: Ints) -> None:
                     linked, clusters = cluster, clusters + 1
                 if enters and leaves and clusters >= needed:
                     break
-        if not (enters and leaves and clusters >= needed) and list_rivals(problem, alive, vertex, others):
+        if not (enters and leaves and clusters >= needed) and list_alternatives(problem, alive, vertex, others):
             alive[vertex] = False
 
 

@@ -6,15 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gtsplab._core.arrays import Flags
 from gtsplab._core.errors import InputError, unknown_name
-from gtsplab._core.jit import Flags
-from gtsplab._model.instance import Instance
+from gtsplab._model.instance import Instance, tasks_of
 from gtsplab._reduction.differences import Doubt
 from gtsplab._reduction.edges import remove_edges
 from gtsplab._reduction.vertices import remove_vertices
-from gtsplab._search.prepare import Prepared
-from gtsplab._search.problem import HUGE, restricted, with_matrix
-from gtsplab._search.units import Units
+from gtsplab._search.compiled.prepare import Prepared
+from gtsplab._search.compiled.problem import HUGE, restricted, with_matrix
+from gtsplab._search.compiled.units import Units
 
 METHODS = ("vertex", "edge", "combined")
 
@@ -39,14 +39,14 @@ def _doubt(units: Units) -> Doubt:
 def reduce_prepared(instance: Instance, prepared: Prepared, method: str) -> Reduced:
     """Takes over `prepared`, whose matrix it overwrites. A halted reduction is valid as far as it went."""
     problem, original = prepared.problem, prepared.original
-    order = np.lexsort((original, instance._cluster_of[original])).astype(np.int32)
+    order = np.lexsort((original, instance.cluster_of[original])).astype(np.int32)
     alive = np.ones(problem.n, np.bool_)
     doubt = _doubt(prepared.units)
     if method != "vertex":
         problem = with_matrix(problem, "the cost matrix of edge reduction")
     if not prepared.units.gives_bounds:  # Some cost is far lower than it seems, so nothing is surely redundant.
         return Reduced(replace(prepared, problem=problem), alive, alive.copy())
-    if method != "edge" and (instance.m > 1 or instance._tasks is None):  # A lone street's two ways differ in cost.
+    if method != "edge" and (instance.m > 1 or tasks_of(instance) is None):  # A lone street's two ways differ in cost.
         remove_vertices(problem, alive, order, doubt)
     before_edges = alive.copy()
     if method != "vertex":

@@ -1,8 +1,26 @@
 """Vertex reduction (section 2)."""
 
-from gtsplab._core.jit import Flags, Ints, helper, ints, kernel
-from gtsplab._reduction.differences import Doubt, Table, fill_column, has_witness, index_table, list_rivals, new_table
-from gtsplab._search.problem import HUGE, Problem, cluster_at, cluster_count, halted, members, wrapped
+from gtsplab._core.arrays import Flags, Ints, ints
+from gtsplab._core.jit import helper, kernel
+from gtsplab._reduction.differences import (
+    Doubt,
+    Table,
+    fill_column,
+    has_witness,
+    index_table,
+    list_alternatives,
+    new_table,
+)
+from gtsplab._search.compiled.problem import (
+    HUGE,
+    Problem,
+    cluster_at,
+    cluster_count,
+    halted,
+    members,
+    outwards,
+    wrapped,
+)
 
 # Section 2: testing each vertex twice finds almost all that can be found.
 _PASSES = 2
@@ -10,19 +28,19 @@ _PASSES = 2
 
 @helper
 def _is_redundant(problem: Problem, alive: Flags, outward: Table, inward: Table, others: Ints, tested: int) -> bool:
-    rows, m = list_rivals(problem, alive, tested, others), cluster_count(problem)
+    rows, m = list_alternatives(problem, alive, tested, others), cluster_count(problem)
     if rows == 0:
         return False
     # Section 2.1: stop building the table when two clusters have columns whose maxima add up to less than 0.
     least_out = least_in = HUGE
     for step in range(1, m + 1):
         # Outwards from the tested cluster, as its neighbours are the likeliest to need the vertex.
-        cluster = wrapped(cluster_at(problem, tested) + (step // 2 if step & 1 else -(step // 2)), m)
+        cluster = wrapped(cluster_at(problem, tested) + outwards(step), m)
         here_out = here_in = HUGE
         for column in members(problem, cluster):
-            here_out = min(here_out, fill_column(problem, alive, outward, tested, others, rows, column, False))
+            here_out = min(here_out, fill_column(problem, alive, outward, tested, others, rows, column, inward=False))
             if not problem.symmetric:
-                here_in = min(here_in, fill_column(problem, alive, inward, tested, others, rows, column, True))
+                here_in = min(here_in, fill_column(problem, alive, inward, tested, others, rows, column, inward=True))
         here_in = here_out if problem.symmetric else here_in
         if least_in + here_out < 0 or here_in + least_out < 0:
             return False

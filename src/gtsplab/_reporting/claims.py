@@ -27,7 +27,7 @@ class Claim:
 _EVERY_HIT = Rule(points=1, better="higher")
 _HITS = Rule(points=5, better="higher")
 _ERROR = Rule(points=0.02, share=0.25, better="lower")
-_RIVAL_ERROR = Rule(share=0.5)
+_RIVAL_ERROR = Rule(share=0.5)  # Wider, as these are reconstructions.
 _COUNT = Rule(share=0.25)
 _SIZE = Rule(points=0.5)  # The paper prints whole numbers.
 _BENEFIT = Rule(share=0.5, better="higher")

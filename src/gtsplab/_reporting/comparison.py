@@ -12,10 +12,10 @@ from gtsplab._reporting.measurements import Measurements, variant_label
 from gtsplab._reporting.notes import mixed_version_notes, stop_rule
 from gtsplab._reporting.sheet import Heading, Sheet
 
-_MOST_FOR_EXACT_TEST = 100
+_MOST_FOR_EXACT_TEST = 100  # With more instances, the normal approximation is close enough.
 # Gaps that agree to this many decimals differ only by rounding.
 _DIGITS_OF_A_TIE = 9
-_RESAMPLES = 2000
+_RESAMPLES = 2000  # Enough for the two ends of a 95 % interval.
 _MEASURES = {"error_pct": "error", "time_s": "time"}
 
 

@@ -20,7 +20,7 @@ from gtsplab._reporting.sheet import PUBLISHED, Heading, Sheet
 _SHORTEST_SECONDS = 0.05
 # Below this size, building the matrix and counting its edges take much of a reduction's time.
 _SMALLEST_REDUCED = 2000
-_FEWEST_SIZES = 4
+_FEWEST_SIZES = 4  # A line through fewer has no useful interval.
 
 
 class Growth(NamedTuple):

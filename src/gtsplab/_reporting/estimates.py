@@ -6,7 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 from scipy import stats
 
-LEVEL = 0.05
+LEVEL = 0.05  # Of every test and interval in the report.
 
 
 class Estimate(NamedTuple):

@@ -9,8 +9,10 @@ from gtsplab._core.escaping import latex
 from gtsplab._reporting.sheet import Heading, Sheet
 
 # Widths are in digits of the table's font, which are 4 pt wide.
-_PAGE, _GAP, _POINTS = 82, 1, 4
-_NARROWEST_WRAP = 10
+_POINTS = 4
+_PAGE = 82  # The text width of an article.
+_GAP = 1  # Between columns.
+_NARROWEST_WRAP = 10  # A narrower column of text would have a word a line.
 
 
 def latex_lines(sheet: Sheet) -> Iterator[str]:
@@ -80,12 +82,14 @@ def _table(sheet: Sheet, continued: bool) -> Iterator[str]:
             " & ".join(rf"\multicolumn{{{size}}}{{c}}{{{latex(text)}}}" for text, size in sheet.groups) + r" \\"
         )
     for group, size in sheet.groups:
-        head += [rf"\cmidrule(lr){{{first}-{first + size - 1}}}"] * bool(group)
+        if group:
+            head.append(rf"\cmidrule(lr){{{first}-{first + size - 1}}}")
         first += size
     head += [" & ".join(_label(heading, widths[heading]) for heading in sheet.headings) + r" \\", r"\midrule"]
     yield from (*head, r"\endfirsthead", *head, r"\endhead")
     for frame in (sheet.body, sheet.footer):
-        yield from [r"\midrule"] * (frame is sheet.footer and not frame.empty)
+        if frame is sheet.footer and not frame.empty:
+            yield r"\midrule"
         # The braces keep a leading bracket from being read as an option of the line break before it.
         yield from ("{}" + " & ".join(map(latex, row)) + r" \\" for row in sheet.cells(frame))
     yield from (r"\bottomrule", r"\end{longtable}")

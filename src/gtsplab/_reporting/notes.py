@@ -77,8 +77,9 @@ def stop_rule(column: Column) -> str:
 def _time_limit(limit: float | Budget) -> str:
     if not isinstance(limit, Budget):
         return f"{limit:g} s"
-    terms = [f"{limit.per_cluster:g} s a cluster"] * bool(limit.per_cluster)
-    terms += [f"{limit.of_published:g} times the published time"] * bool(limit.of_published)
+    terms = [f"{limit.per_cluster:g} s a cluster"] if limit.per_cluster else []
+    if limit.of_published:
+        terms.append(f"{limit.of_published:g} times the published time")
     return f"{' plus '.join(terms) or '0 s'}, at least {limit.min:g} s" + (
         f", at most {limit.max:g} s" if limit.max else ""
     )
@@ -123,7 +124,7 @@ def _protocol(data: Measurements, column: Column) -> str:
     counts = runs.groupby("row").size()
     seeds = f"{counts.min()}" + f" to {counts.max()}" * int(counts.max() > counts.min())
     parts = _settings(column.variant, column) if column.variant else []
-    text = "; ".join([*parts, f"{len(counts)} instances, {seeds} run{'s' * (seeds != '1')} each"])
+    text = "; ".join([*parts, f"{len(counts)} instances, {seeds} {'run' if seeds == '1' else 'runs'} each"])
     short = shortenings(data, column)
     name = variant_label(column) if column.variant else f"{column.method.reduction} reduction"
     return f"{name}: {text}." + f" Shortened: {', '.join(short)}." * bool(short)

@@ -10,7 +10,7 @@ from gtsplab._reporting.comparison import compared
 from gtsplab._reporting.figures import Picture
 from gtsplab._reporting.measurements import Measurements
 
-_SHORTEST = 1e-3
+_SHORTEST = 1e-3  # Seconds. A logarithmic axis cannot show 0.
 
 
 def _points(trace: object) -> Array:

@@ -1,1 +1,1 @@
-"""The compiled form of an instance and the kernels that solvers share."""
+"""What solvers are built from, by subject."""

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from gtsplab._core.arrays import Ints
 from gtsplab._core.clock import Clock
-from gtsplab._core.jit import Ints
+from gtsplab._core.random import Random, new_random
 from gtsplab._model.arc_routing import Tasks
-from gtsplab._search.problem import Problem, tour_cost
-from gtsplab._search.random import Random, new_random
+from gtsplab._search.compiled.problem import Problem, tour_cost
 
-_NO_COST = 2**63
+_NO_COST = 2**63  # Above any 64-bit cost, until there is a tour.
 
 
 class Run:

@@ -13,7 +13,7 @@ from gtsplab._core.forking import late_import
 from gtsplab._core.settings import Settings, parse_settings
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Solver:
     name: str
     module: str
@@ -23,7 +23,7 @@ class Solver:
     growth: float
     scales: bool = False  # Whether it does without an n x n matrix on coordinates.
     uses_all_its_time: bool = False
-    ours: bool = False
+    ours: bool = False  # Whether it is a heuristic of our own.
 
     def load(self) -> Any:
         with late_import():
@@ -36,23 +36,85 @@ class Solver:
 SOLVERS = {
     solver.name: solver
     for solver in (
-        Solver("auto", "gtsplab._solvers.auto.solver", "chooses and combines our solvers", 0.3, 1.4, True, True, True),
-        Solver("eax", "gtsplab._solvers.eax.solver", "edge assembly crossover", 0.3, 1.5, scales=True, ours=True),
-        Solver("lns", "gtsplab._solvers.lns.solver", "adaptive large neighbourhood search", 1, 1, True, True, True),
-        Solver("gk", "gtsplab._solvers.gk.solver", "memetic algorithm (Gutin and Karapetyan, 2010)", 0.6, 2.7),
         Solver(
-            "glkh",
-            "gtsplab._solvers.glkh.solver",
-            "Lin-Kernighan on the transformed instance (Helsgaun, 2015)",
-            2,
-            3,
+            name="auto",
+            module="gtsplab._solvers.ours.auto.solver",
+            description="chooses and combines our solvers",
+            seconds_at_100_clusters=0.3,
+            growth=1.4,
+            scales=True,
+            uses_all_its_time=True,
+            ours=True,
+        ),
+        Solver(
+            name="eax",
+            module="gtsplab._solvers.ours.eax.solver",
+            description="edge assembly crossover",
+            seconds_at_100_clusters=0.3,
+            growth=1.5,
+            scales=True,
+            ours=True,
+        ),
+        Solver(
+            name="lns",
+            module="gtsplab._solvers.ours.lns.solver",
+            description="adaptive large neighbourhood search",
+            seconds_at_100_clusters=1,
+            growth=1,
+            scales=True,
+            uses_all_its_time=True,
+            ours=True,
+        ),
+        Solver(
+            name="gk",
+            module="gtsplab._solvers.papers.gk.solver",
+            description="memetic algorithm (Gutin and Karapetyan, 2010)",
+            seconds_at_100_clusters=0.6,
+            growth=2.7,
+        ),
+        Solver(
+            name="glkh",
+            module="gtsplab._solvers.papers.glkh.solver",
+            description="Lin-Kernighan on the transformed instance (Helsgaun, 2015)",
+            seconds_at_100_clusters=2,
+            growth=3,
             scales=True,
         ),
-        Solver("exact", "gtsplab._solvers.exact.solver", "branch-and-cut, which proves optimality", 60, 4),
-        Solver("gkk", "gtsplab._solvers.gkk", "GK's forerunner (Gutin, Karapetyan and Krasnogor, 2007)", 1.5, 2.7),
-        Solver("sd", "gtsplab._solvers.sd", "random-key genetic algorithm (Snyder and Daskin, 2006)", 0.5, 2.5),
-        Solver("sg", "gtsplab._solvers.sg", "genetic algorithm (Silberholz and Golden, 2007)", 0.5, 2.5),
-        Solver("pso", "gtsplab._solvers.pso", "particle swarm (Tasgetiren, Suganthan and Pan, 2007)", 0.3, 1.5),
+        Solver(
+            name="exact",
+            module="gtsplab._solvers.ours.exact.solver",
+            description="branch-and-cut, which proves optimality",
+            seconds_at_100_clusters=60,
+            growth=4,
+        ),
+        Solver(
+            name="gkk",
+            module="gtsplab._solvers.papers.gkk",
+            description="GK's forerunner (Gutin, Karapetyan and Krasnogor, 2007)",
+            seconds_at_100_clusters=1.5,
+            growth=2.7,
+        ),
+        Solver(
+            name="sd",
+            module="gtsplab._solvers.papers.sd",
+            description="random-key genetic algorithm (Snyder and Daskin, 2006)",
+            seconds_at_100_clusters=0.5,
+            growth=2.5,
+        ),
+        Solver(
+            name="sg",
+            module="gtsplab._solvers.papers.sg",
+            description="genetic algorithm (Silberholz and Golden, 2007)",
+            seconds_at_100_clusters=0.5,
+            growth=2.5,
+        ),
+        Solver(
+            name="pso",
+            module="gtsplab._solvers.papers.pso",
+            description="particle swarm (Tasgetiren, Suganthan and Pan, 2007)",
+            seconds_at_100_clusters=0.3,
+            growth=1.5,
+        ),
     )
 }
 DEFAULT_SOLVER = "auto"

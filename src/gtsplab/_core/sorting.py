@@ -1,0 +1,31 @@
+"""Sorting that allocates nothing."""
+
+from gtsplab._core.arrays import Ints, Longs
+from gtsplab._core.jit import helper, inline
+
+
+@helper
+def sort_by(keys: Longs, items: Ints, count: int) -> None:
+    """Shell sort of the first `count` keys, ascending, with the items beside them."""
+    gap = 1
+    while gap < count // 3:
+        gap = 3 * gap + 1
+    while gap:
+        for i in range(gap, count):
+            key, item, j = keys[i], items[i], i
+            while j >= gap and keys[j - gap] > key:
+                keys[j], items[j] = keys[j - gap], items[j - gap]
+                j -= gap
+            keys[j], items[j] = key, item
+        gap //= 3
+
+
+@inline
+def keep_least(keys: Longs, items: Ints, key: int, item: int) -> None:
+    """Put an item into an ascending list of fixed length, if its key is small enough."""
+    slot = len(keys) - 1
+    if key < keys[slot]:
+        while slot > 0 and keys[slot - 1] > key:
+            keys[slot], items[slot] = keys[slot - 1], items[slot - 1]
+            slot -= 1
+        keys[slot], items[slot] = key, item

@@ -1,0 +1,62 @@
+"""Check a tour, and cost it on the user's own instance. This shares no code with the kernels."""
+
+import math
+from collections.abc import Hashable, Iterable, Sequence
+
+import numpy as np
+
+from gtsplab._core.errors import GtspError, InputError
+from gtsplab._model.costs import Array, Indices, LookupCosts
+from gtsplab._model.instance import Instance, costs_of, tasks_of, total_cost
+from gtsplab._model.network import walk_cost
+from gtsplab._model.validation import vertex_indices
+
+
+def edge_costs(instance: Instance, tour: Indices, closed: bool = True) -> Array:
+    """The cost of each step of a tour. One vertex alone takes no step, unless it is a task that must be served."""
+    if len(tour) == 1 and not isinstance(costs_of(instance), LookupCosts):
+        return np.zeros(0)
+    steps = costs_of(instance).between(tour, np.roll(tour, -1))
+    return steps if closed else steps[:-1]
+
+
+def tour_indices(instance: Instance, tour: Iterable[int]) -> Indices:
+    """`tour` as an array, if it holds exactly one vertex of each cluster."""
+    if not hasattr(tour, "__iter__") or getattr(tour, "ndim", 1) != 1:
+        raise InputError("a tour must be a list of vertex indices")
+    vertices = vertex_indices(tour if isinstance(tour, np.ndarray) else list(tour), instance.n, "the tour")
+    if vertices.ndim != 1:
+        raise InputError("a tour must be a list of vertex indices, not a list of lists")
+    visits = np.bincount(instance.cluster_of[vertices], minlength=instance.m)
+    if visits.max() > 1:
+        cluster = int(visits.argmax())
+        first, second = (instance.labels[v] for v in vertices[instance.cluster_of[vertices] == cluster][:2])
+        raise InputError(
+            f"the tour visits cluster {instance.cluster_labels[cluster]} twice, at vertices {first} and {second}"
+        )
+    if visits.min() == 0:
+        raise InputError(f"the tour misses cluster {instance.cluster_labels[int(visits.argmin())]}")
+    return vertices
+
+
+def checked_cost(instance: Instance, tour: Iterable[int], closed: bool = True) -> int | float:
+    vertices = tour_indices(instance, tour)
+    steps = edge_costs(instance, vertices, closed)
+    if np.isinf(steps).any():
+        step = int(np.isinf(steps).argmax())
+        tail, head = instance.labels[vertices[step]], instance.labels[vertices[(step + 1) % len(vertices)]]
+        raise InputError(f"the tour uses the forbidden edge from vertex {tail} to vertex {head}")
+    return total_cost(instance, steps)
+
+
+def checked_walk(instance: Instance, tour: Sequence[int]) -> tuple[list[Hashable] | None, list[int] | None]:
+    """A network's walk and its links, checked on the network itself and against the tour's cost."""
+    tasks = tasks_of(instance)
+    if tasks is None:
+        return None, None
+    network, steps = tasks.network, edge_costs(instance, np.array(tour))
+    places, links = tasks.walk(tour, steps)
+    walked, toured = math.fsum(walk_cost(network, places, links)), math.fsum(steps.tolist())
+    if not math.isclose(walked, toured, rel_tol=1e-12):
+        raise GtspError(f"the walk costs {walked} but its tour {toured}; please report this fault")
+    return [network.labels[place] for place in places], links

@@ -1,0 +1,163 @@
+"""Which clusters are near each other, and which arcs are worth trying."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gtsplab._core.arrays import Floats, Ints, Longs, ints, longs
+from gtsplab._core.forking import late_import
+from gtsplab._core.jit import inline, kernel
+from gtsplab._core.limits import require_memory
+from gtsplab._core.sorting import keep_least, sort_by
+from gtsplab._search.compiled.problem import (
+    EUCLIDEAN,
+    GEO,
+    HUGE,
+    MATRIX,
+    Problem,
+    cluster_count,
+    cost,
+    halted,
+    members,
+)
+
+# A search in space finds this many more than are wanted, as it only comes near the order of the true costs.
+_SPARE_OPTIONS = 8
+
+
+class Candidates(NamedTuple):
+    """Each vertex's arcs to other clusters, cheapest first. Spare entries cost HUGE."""
+
+    heads: Ints
+    costs: Longs
+
+
+@inline
+def _gap(problem: Problem, first: int, second: int) -> int:
+    least = HUGE
+    for tail in members(problem, first):
+        for head in members(problem, second):
+            least = min(least, cost(problem, tail, head))
+    return least
+
+
+@kernel
+def _fill_gaps(problem: Problem, gaps: Longs) -> None:
+    for first in range(len(gaps)):
+        if halted(problem):
+            return
+        for second in range(len(gaps)):
+            gaps[first, second] = HUGE if first == second else _gap(problem, first, second)
+
+
+def cluster_gaps(problem: Problem) -> Longs:
+    """The cheapest arc from each cluster to each other; HUGE on the diagonal."""
+    require_memory(32 * problem.m**2, f"a table of the distances between {problem.m} clusters")
+    gaps = np.zeros((problem.m, problem.m), np.int64)
+    _fill_gaps(problem, gaps)
+    return gaps
+
+
+@kernel
+def _rank_clusters(problem: Problem, options: Ints, near: Ints, gaps: Longs) -> None:
+    """Keep the nearest of each cluster's `options`, or of all clusters if there are none."""
+    m = cluster_count(problem)
+    for cluster in range(m):
+        for index in range(options.shape[1] or m):
+            other = options[cluster, index] if options.shape[1] else index
+            if other != cluster:
+                keep_least(gaps[cluster], near[cluster], _gap(problem, cluster, other), other)
+        if halted(problem):
+            return
+
+
+def _space(problem: Problem) -> Floats:
+    """The vertices as points whose straight-line distances rank about as their costs do."""
+    points = problem.points[:, :3]
+    if problem.metric >= GEO:
+        latitude, longitude, cos_latitude = points.T
+        points = np.stack([cos_latitude * np.cos(longitude), cos_latitude * np.sin(longitude), np.sin(latitude)], 1)
+    return points
+
+
+def _has_space(problem: Problem) -> bool:
+    return problem.access != MATRIX and problem.metric >= EUCLIDEAN
+
+
+def _nearest_points(points: Floats, count: int) -> Ints:
+    with late_import():  # Slow to import, and small instances do without it.
+        from scipy.spatial import cKDTree
+
+    return cKDTree(points).query(points, count)[1].astype(np.int32)
+
+
+def nearest_clusters(problem: Problem, count: int) -> tuple[Ints, Longs]:
+    """For each cluster, the `count` others with the cheapest arcs from it, and the costs of those arcs."""
+    m, count = problem.m, min(count, problem.m - 1)
+    options = ints(m, 0)
+    if _has_space(problem) and m > 2 * count + _SPARE_OPTIONS:
+        centres = np.add.reduceat(_space(problem), problem.start[:-1]) / np.diff(problem.start)[:, None]
+        options = _nearest_points(centres, 2 * count + _SPARE_OPTIONS)
+    # Valid from the start, in case the run is halted.
+    near = ((np.arange(m)[:, None] + np.arange(1, count + 1)) % m).astype(np.int32)
+    gaps = longs(m, count, fill=2 * HUGE)
+    _rank_clusters(problem, options, near, gaps)
+    return near, gaps
+
+
+@kernel
+def _rank_arcs(problem: Problem, near: Ints, bias: Longs, potential: Longs, candidates: Candidates) -> None:
+    for cluster in range(len(near)):
+        if halted(problem):
+            return
+        for tail in members(problem, cluster):
+            heads, keys = candidates.heads[tail], candidates.costs[tail]
+            for index in range(near.shape[1]):
+                if bias[cluster, index] < HUGE:
+                    for head in members(problem, near[cluster, index]):
+                        key = cost(problem, tail, head) + bias[cluster, index] - potential[head]
+                        keep_least(keys, heads, key, head)
+            for slot in range(len(heads)):
+                if keys[slot] < HUGE:
+                    keys[slot] = cost(problem, tail, heads[slot])
+            sort_by(keys, heads, len(heads))
+
+
+def candidate_arcs(
+    problem: Problem, near: Ints, count: int, bias: Longs | None = None, potential: Longs | None = None
+) -> Candidates:
+    """Each vertex's `count` best arcs into the clusters `near` its own.
+
+    Arcs are ranked by cost + bias[cluster, index in near] - potential[head]. A bias of HUGE skips the entry.
+    """
+    count = min(count, problem.n)
+    require_memory(12 * problem.n * count, f"{count} candidates for each vertex")
+    candidates = Candidates(heads=ints(problem.n, count), costs=longs(problem.n, count, fill=HUGE))
+    bias = longs(*near.shape) if bias is None else bias
+    _rank_arcs(problem, near, bias, longs(problem.n) if potential is None else potential, candidates)
+    return candidates
+
+
+@kernel
+def _rank_vertices(problem: Problem, tails: Ints, options: Ints, either_way: bool, candidates: Candidates) -> None:
+    """Keep the nearest of each tail's `options`, or of all vertices if there are none."""
+    for row in range(len(tails)):
+        if halted(problem):
+            return
+        tail, heads, costs = tails[row], candidates.heads[row], candidates.costs[row]
+        for index in range(options.shape[1] or len(problem.cluster_of)):
+            head = options[row, index] if options.shape[1] else index
+            if problem.cluster_of[head] != problem.cluster_of[tail]:
+                length = cost(problem, tail, head)
+                keep_least(costs, heads, min(length, cost(problem, head, tail)) if either_way else length, head)
+
+
+def nearest_vertices(problem: Problem, count: int, either_way: bool = False, of: Ints | None = None) -> Candidates:
+    """The `count` nearest vertices in other clusters, for each vertex or only those in `of`."""
+    tails = np.arange(problem.n, dtype=np.int32) if of is None else of
+    options = ints(len(tails), 0)
+    if of is None and _has_space(problem) and problem.n > count + _SPARE_OPTIONS:
+        options = _nearest_points(_space(problem), count + _SPARE_OPTIONS)
+    candidates = Candidates(heads=ints(len(tails), count), costs=longs(len(tails), count, fill=HUGE))
+    _rank_vertices(problem, tails, options, either_way and not problem.symmetric, candidates)
+    return candidates

@@ -1,0 +1,260 @@
+"""Turn an `Instance` into a `Problem`. Floats, forbidden edges and open paths are dealt with here, for every solver."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+import gtsplab._search.compiled.problem as codes
+from gtsplab._core.arrays import Flags, Floats, Ints, Longs, longs
+from gtsplab._core.limits import require_memory
+from gtsplab._model.costs import (
+    MEAN_EARTH_METRES,
+    SPHERICAL_METRICS,
+    Array,
+    Costs,
+    Indices,
+    LookupCosts,
+    MatrixCosts,
+    PointCosts,
+    RestrictedCosts,
+    geo_radians,
+)
+from gtsplab._model.instance import Instance, costs_of
+from gtsplab._search.compiled.problem import Problem, with_matrix
+from gtsplab._search.compiled.units import Units, choose_units, exact_limit
+from gtsplab._search.compiled.wide_costs import fit, is_wide
+
+_METRIC_CODES = {
+    **dict.fromkeys(("EUC_2D", "EUC_3D", "EUCLIDEAN"), codes.EUCLIDEAN),
+    **dict.fromkeys(("MAN_2D", "MAN_3D"), codes.MANHATTAN),
+    **dict.fromkeys(("MAX_2D", "MAX_3D"), codes.MAXIMUM),
+    "CEIL_2D": codes.CEILING,
+    "ATT": codes.ATT,
+    "GEO": codes.GEO,
+    "GEOM": codes.GEOM,
+    "GREAT_CIRCLE": codes.GREAT_CIRCLE,
+}
+# Up to these sizes a stored cost is faster than a computed one, and the matrix is filled in a moment.
+_STORED_VERTICES = {codes.PLANE_ROUNDED: 2500, codes.PLANE_CEILING: 2500, codes.COMPUTED: 3000}
+_STORED_ON_A_SPHERE = 1500  # Each cost takes longer to fill in.
+# Entries of a matrix that are converted at once, so that no second matrix is needed.
+_BLOCK_ENTRIES = 2**17
+# In whole units. Kernels and numpy may also differ in the last digits of a distance.
+_ROUNDING_OF_POINTS = 3.0
+
+
+class Ends(NamedTuple):
+    """An open path's first and last vertex; None leaves the choice to the solver."""
+
+    start: int | None
+    end: int | None
+
+
+@dataclass(frozen=True)
+class Prepared:
+    problem: Problem
+    original: Indices  # The instance's vertex for each of the problem's; the depot has none.
+    units: Units
+
+    def to_instance(self, tour: Ints) -> Indices:
+        if self.problem.depot != codes.NO_VERTEX:
+            tour = np.roll(tour, -int((tour == self.problem.depot).argmax()))[1:]
+        return self.original[tour]
+
+
+def _extremes(matrix: Array) -> tuple[float, float, bool]:
+    """The greatest finite magnitude, the least value or 0, and whether any value is infinite."""
+    lowest, highest = float(matrix.min(initial=0.0)), float(matrix.max(initial=0.0))
+    infinite = highest == np.inf
+    if infinite:
+        highest = max(float(row.max(where=np.isfinite(row), initial=0.0)) for row in matrix)
+    return max(highest, -lowest), lowest, infinite
+
+
+def _convert(matrix: Array, units: Units, order: Indices, size: int) -> Longs:
+    require_memory(8 * size**2, f"a {size} x {size} matrix")
+    whole = np.zeros((size, size), np.int64)
+    for rows in np.array_split(np.arange(len(order)), len(order) ** 2 // _BLOCK_ENTRIES + 1):
+        whole[rows, : len(order)] = units.convert(matrix[order[rows]][:, order])
+    return whole
+
+
+def _kernel_points(costs: PointCosts) -> tuple[Floats, float]:
+    """Three coordinates a vertex, and a bound on the costs."""
+    points = np.zeros((len(costs), 3))
+    if costs.metric not in SPHERICAL_METRICS:
+        points[:, : costs.points.shape[1]] = costs.points
+        return points, float(np.ptp(points, axis=0).sum()) + (1 if costs.integral else 0)  # Rounding may add 1.
+    points[:, :2] = geo_radians(costs.points) if costs.metric == "GEO" else np.radians(costs.points)
+    points[:, codes.COS_LATITUDE] = np.cos(points[:, codes.LATITUDE])
+    if costs.integral:
+        return points, 2.1e4 if costs.metric == "GEO" else 2.1e7  # Halfway round the earth, in km or in metres.
+    return points, MEAN_EARTH_METRES * min(2 * math.pi, float(np.ptp(points[:, :2], axis=0).sum()))
+
+
+def _hilbert_keys(points: Array) -> Longs:
+    """Each point's place along a Hilbert curve."""
+    side = 2**16
+    offsets = points[:, :2] - points[:, :2].min(axis=0)
+    x, y = (offsets / max(offsets.max(), 1e-300) * (side - 1)).astype(np.int64).T
+    keys = np.zeros(len(points), np.int64)
+    while side := side // 2:
+        right, up = (x & side) > 0, (y & side) > 0
+        keys += side * side * ((3 * right) ^ up)
+        x, y = np.where(up, x, np.where(right, ~y, y)), np.where(up, y, np.where(right, ~x, x))
+    return keys
+
+
+def _cluster_ranks(instance: Instance) -> Indices:
+    """An order of the clusters that keeps near ones close in memory, and is itself a fair tour."""
+    costs = costs_of(instance)
+    if not isinstance(costs, PointCosts):
+        return np.arange(instance.m)
+    sizes = np.bincount(instance.cluster_of)
+    centres = np.stack([np.bincount(instance.cluster_of, axis) / sizes for axis in costs.points.T], axis=1)
+    return np.argsort(np.argsort(_hilbert_keys(centres), kind="stable"))
+
+
+def _depot_costs(order: Indices, ends: Ends, penalty: int, symmetric: bool) -> tuple[Longs, Longs]:
+    """Costs to and from the depot that force the path's ends and add up to nothing when they are obeyed."""
+    is_start, is_end = order == ends.start, order == ends.end
+    free = np.zeros(len(order), np.int64)
+    if not symmetric:
+        to_depot = np.where(is_end, 0, penalty) if is_end.any() else free
+        from_depot = np.where(is_start, 0, penalty) if is_start.any() else free
+        return to_depot, from_depot
+    is_fixed = is_start | is_end
+    if is_fixed.sum() == 2:
+        costs = np.where(is_fixed, 0, penalty)
+    elif is_fixed.sum() == 1:  # The path's free end pays a penalty, and its fixed end pays it back.
+        costs = np.where(is_fixed, -penalty, penalty)
+    else:
+        costs = free
+    return costs, costs
+
+
+class _Wanted(NamedTuple):
+    """What the costs are needed for."""
+
+    cluster_of: Indices
+    order: Indices  # The instance's vertex for each of the problem's.
+    m: int
+    closed: bool
+    penalties: bool  # Whether there are, or will be, forbidden edges or fixed ends.
+    for_tours: bool
+    known_cost: float | None
+
+
+def _point_fields(costs: PointCosts, wanted: _Wanted) -> tuple[dict, Units]:
+    points, largest = _kernel_points(costs)
+    metric = _METRIC_CODES[costs.metric]
+    planar = {codes.EUCLIDEAN: codes.PLANE_ROUNDED, codes.CEILING: codes.PLANE_CEILING}
+    access = planar.get(metric, codes.COMPUTED) if wanted.closed and costs.points.shape[1] == 2 else codes.COMPUTED
+    units = choose_units(largest, costs.integral, wanted.m, wanted.penalties, _ROUNDING_OF_POINTS)
+    return {"access": access, "metric": metric, "matrix": longs(1, 1), "points": points[wanted.order]}, units
+
+
+def _lookup_fields(costs: LookupCosts, wanted: _Wanted) -> tuple[dict, Units]:
+    travel = costs.travel.matrix
+    longest, _, infinite = _extremes(travel)
+    largest = longest + float(costs.service.max())
+    units = choose_units(largest, costs.integral, wanted.m, wanted.penalties or infinite, rounding=1.5)
+    matrix = _convert(travel, units, np.arange(len(travel)), len(travel))
+    points = np.stack([costs.starts, costs.ends, units.convert(costs.service)], axis=1)[wanted.order].astype(np.float64)
+    return {"access": codes.COMPUTED, "metric": codes.LOOKUP, "matrix": matrix, "points": points}, units
+
+
+def _matrix_fields(costs: MatrixCosts, wanted: _Wanted) -> tuple[dict, Units]:
+    largest, lowest, infinite = _extremes(costs.matrix)
+    penalties, changes = wanted.penalties or infinite, {}
+    if costs.integral:
+        too_wide = largest >= exact_limit(wanted.m, penalties)
+    else:
+        too_wide = wanted.known_cost is not None or is_wide(costs.matrix, wanted.cluster_of, largest)
+    if too_wide:
+        fitted = fit(
+            costs.matrix, wanted.cluster_of, costs.symmetric, wanted.closed and wanted.for_tours, wanted.known_cost
+        )
+        costs, changes = MatrixCosts(fitted.matrix), fitted._asdict()
+        largest, lowest, _ = _extremes(changes.pop("matrix"))
+    units = choose_units(largest, costs.integral, wanted.m, penalties, rounding=0.5)
+    units = replace(units, lowest=lowest, wide=too_wide, **changes)
+    size = len(wanted.order) if wanted.closed else len(wanted.order) + 1  # With the depot.
+    matrix = _convert(costs.matrix, units, wanted.order, size)
+    return {"access": codes.MATRIX, "metric": codes.EXPLICIT, "matrix": matrix, "points": np.zeros((1, 3))}, units
+
+
+def _cost_fields(costs: Costs, wanted: _Wanted) -> tuple[dict, Units]:
+    """The fields of a `Problem` that hold its costs."""
+    if isinstance(costs, PointCosts) and wanted.known_cost is None:
+        return _point_fields(costs, wanted)
+    if isinstance(costs, LookupCosts) and wanted.known_cost is None:
+        return _lookup_fields(costs, wanted)
+    if not isinstance(costs, MatrixCosts):
+        costs = MatrixCosts(np.array([costs.row(vertex) for vertex in range(len(costs))]))
+    return _matrix_fields(costs, wanted)
+
+
+def prepare(
+    instance: Instance,
+    ends: Ends | None = None,
+    halt: NDArray[np.uint8] | None = None,
+    *,
+    spatial: bool = True,
+    forbidding: bool = False,
+    for_tours: bool = True,
+    known_cost: float | None = None,
+) -> Prepared:
+    """`ends` asks for an open path. Without `spatial` the clusters keep their order.
+
+    `forbidding` leaves room for edges to be forbidden later. Without `for_tours`, single costs keep their order, and
+    not only those of tours. `known_cost`, the cost of some tour, lets dearer edges go in return for finer steps.
+    """
+    ranks = (_cluster_ranks(instance) if spatial else np.arange(instance.m))[instance.cluster_of]
+    order = np.argsort(ranks, kind="stable")
+    depot_cluster = [] if ends is None else [instance.m]
+    cluster_of = np.append(ranks[order], depot_cluster).astype(np.int32)
+    costs, masks = costs_of(instance), list[Flags]()
+    while isinstance(costs, RestrictedCosts):
+        masks.append(costs.forbidden)
+        costs = costs.base
+    penalties = forbidding or bool(masks) or (ends is not None and ends != (None, None))
+    wanted = _Wanted(
+        cluster_of=instance.cluster_of,
+        order=order,
+        m=instance.m,
+        closed=ends is None,
+        penalties=penalties,
+        for_tours=for_tours,
+        known_cost=known_cost,
+    )
+    fields, units = _cost_fields(costs, wanted)
+    if ends is not None:
+        to_depot, from_depot = (np.append(c, 0) for c in _depot_costs(order, ends, units.penalty, instance.symmetric))
+        if fields["access"] == codes.MATRIX:
+            fields["matrix"][:, -1], fields["matrix"][-1] = to_depot, from_depot
+        else:
+            points = np.vstack([fields["points"], fields["points"][-1]])
+            fields["points"] = np.column_stack([points, to_depot, from_depot])
+    problem = Problem(
+        **fields,
+        scale=units.scale,
+        depot=codes.NO_VERTEX if ends is None else instance.n,
+        forbidden=units.forbidden,
+        start=np.searchsorted(cluster_of, np.arange(cluster_of[-1] + 2)).astype(np.int32),
+        cluster_of=cluster_of,
+        symmetric=instance.symmetric,
+        mirror=np.arange(len(cluster_of), dtype=np.int32),
+        reversible=instance.symmetric,
+        halt=np.zeros(1, np.uint8),
+    )
+    most_stored = _STORED_ON_A_SPHERE if problem.metric >= codes.GEO else _STORED_VERTICES.get(problem.access, 0)
+    if masks or problem.n <= most_stored:
+        problem = with_matrix(problem)
+    for mask in masks:
+        for row, vertex in enumerate(order):
+            problem.matrix[row, : instance.n][mask[vertex, order]] = units.forbidden
+    return Prepared(problem if halt is None else problem._replace(halt=halt), order, units)

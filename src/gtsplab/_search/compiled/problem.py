@@ -1,0 +1,238 @@
+"""An instance as kernels see it: whole-number costs behind one accessor, and clusters as ranges of vertices.
+
+A tour is an int32 array with one vertex of each cluster, in visiting order. As in the papers, n is the number of
+vertices and m that of clusters. An edge runs from its *tail* to its *head*.
+
+In the hottest lines an index is cast to `np.uint32`. That spares numba its test for a negative one.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gtsplab._core.arrays import Floats, Ints, Longs
+from gtsplab._core.jit import helper, inline, is_raised, kernel
+from gtsplab._core.limits import require_memory
+from gtsplab._model.costs import MEAN_EARTH_METRES, TSPLIB_EARTH_KM
+
+# Above any tour's cost, and still safe to add a few times.
+HUGE = 2**60
+
+# In place of a vertex, where there is none.
+NO_VERTEX = -1
+
+# The values of `Problem.access`: how `cost` finds a value. The first three are the common ones, and are inlined.
+MATRIX = 0  # It is stored.
+PLANE_ROUNDED = 1  # A distance in the plane, rounded to the nearest unit.
+PLANE_CEILING = 2  # The same, rounded up.
+COMPUTED = 3  # By the metric's own formula.
+
+# The values of `Problem.metric`: what `points` means. From EUCLIDEAN on they are coordinates, from GEO on a sphere's.
+EXPLICIT = 0  # There are no points.
+LOOKUP = 1  # Each vertex is a task on a network.
+EUCLIDEAN = 2
+CEILING = 3
+MANHATTAN = 4
+MAXIMUM = 5
+ATT = 6  # This and the next two are TSPLIB's.
+GEO = 7
+GEOM = 8
+GREAT_CIRCLE = 9
+
+# The columns of `points`, which differ by metric.
+X = LATITUDE = START_PLACE = 0
+Y = LONGITUDE = END_PLACE = 1
+Z = COS_LATITUDE = SERVICE_COST = 2
+TO_DEPOT = 3  # This and the next are present only when there is a depot.
+FROM_DEPOT = 4
+
+
+class Problem(NamedTuple):
+    access: int
+    metric: int
+    matrix: Longs  # All costs if access is MATRIX; otherwise the travel costs of a LOOKUP metric.
+    points: Floats  # A row for each vertex, with the columns above.
+    scale: float  # Whole units for one unit of the user's.
+    depot: int  # The extra vertex that closes an open path, or NO_VERTEX.
+    forbidden: int  # A cost of this size stands for a forbidden edge.
+    start: Ints  # Cluster c holds the vertices from start[c] to start[c + 1] - 1.
+    cluster_of: Ints
+    symmetric: bool
+    mirror: Ints  # The vertex to use in place of each one when a stretch is reversed; see mirroring.py.
+    reversible: bool  # Whether reversing a stretch, with its vertices mirrored, keeps its cost.
+    halt: NDArray[np.uint8]  # Set by the clock or by Ctrl-C. Long kernels return when they see it.
+
+    @property
+    def n(self) -> int:
+        return len(self.cluster_of)
+
+    @property
+    def m(self) -> int:
+        return len(self.start) - 1
+
+
+@inline
+def halted(problem: Problem) -> bool:
+    return is_raised(problem.halt)
+
+
+@inline
+def cluster_count(problem: Problem) -> int:
+    return len(problem.start) - 1
+
+
+@inline
+def members(problem: Problem, cluster: int) -> range:
+    """The vertices of a cluster."""
+    index = np.uint32(cluster)
+    return range(np.int64(np.uint32(problem.start[index])), np.int64(np.uint32(problem.start[index + 1])))
+
+
+@inline
+def cluster_at(problem: Problem, vertex: int) -> int:
+    return int(np.int64(np.uint32(problem.cluster_of[np.uint32(vertex)])))
+
+
+@inline
+def alternatives(problem: Problem, vertex: int) -> range:
+    """The vertices of `vertex`'s cluster, itself included."""
+    return members(problem, cluster_at(problem, vertex))
+
+
+@inline
+def wrapped(position: int, m: int) -> int:
+    """`position` modulo m, for -m <= position < 2m, without a division."""
+    position -= m * (position >= m)
+    position += m * (position < 0)
+    return int(np.int64(np.uint32(position)))
+
+
+@inline
+def outwards(step: int) -> int:
+    """0, -1, 1, -2, 2, ... for the steps 1, 2, 3, 4, 5, ..."""
+    return step // 2 if step % 2 else -(step // 2)
+
+
+@inline
+def stored(matrix: Longs, tail: int, head: int) -> int:
+    """`matrix[tail, head]`, but faster."""
+    return matrix[np.uint32(tail), np.uint32(head)]
+
+
+@inline
+def cost(problem: Problem, tail: int, head: int) -> int:
+    if problem.access == MATRIX:
+        return stored(problem.matrix, tail, head)
+    if problem.access == COMPUTED:
+        return _computed(problem.metric, problem.matrix, problem.points, problem.scale, problem.depot, tail, head)
+    return plane_cost(problem, tail, head)
+
+
+@inline
+def plane_cost(problem: Problem, tail: int, head: int) -> int:
+    points, a, b = problem.points, np.uint32(tail), np.uint32(head)
+    dx, dy = points[a, X] - points[b, X], points[a, Y] - points[b, Y]
+    length = math.sqrt(dx * dx + dy * dy) * problem.scale
+    return int(length + 0.5 if problem.access == PLANE_ROUNDED else np.ceil(length))
+
+
+@helper
+def _computed(metric: int, travel: Longs, points: Floats, scale: float, depot: int, a: int, b: int) -> int:
+    if b == depot:
+        return int(points[a, TO_DEPOT])
+    if a == depot:
+        return int(points[b, FROM_DEPOT])
+    if metric == LOOKUP:
+        return stored(travel, int(points[a, END_PLACE]), int(points[b, START_PLACE])) + int(points[b, SERVICE_COST])
+    dx, dy, dz = abs(points[a, X] - points[b, X]), abs(points[a, Y] - points[b, Y]), abs(points[a, Z] - points[b, Z])
+    if metric == EUCLIDEAN:
+        length = math.sqrt(dx * dx + dy * dy + dz * dz)
+    elif metric == CEILING:
+        length = np.ceil(math.sqrt(dx * dx + dy * dy))
+    elif metric == MANHATTAN:
+        length = dx + dy + dz
+    elif metric == MAXIMUM:
+        length = max(dx, dy, dz)
+    elif metric == ATT:
+        length = np.ceil(math.sqrt((dx * dx + dy * dy) / 10.0))
+    elif metric == GEO:
+        q1, q2, q3 = math.cos(dy), math.cos(dx), math.cos(points[a, LATITUDE] + points[b, LATITUDE])
+        cosine = min(1.0, max(-1.0, 0.5 * ((1.0 + q1) * q2 - (1.0 - q1) * q3)))
+        length = np.floor(TSPLIB_EARTH_KM * math.acos(cosine) + 1.0)
+    else:
+        cosines = points[a, COS_LATITUDE] * points[b, COS_LATITUDE]
+        haversine = min(1.0, math.sin(dx / 2) ** 2 + cosines * math.sin(dy / 2) ** 2)
+        angle = 2 * math.atan2(math.sqrt(haversine), math.sqrt(1 - haversine))
+        length = np.floor(1000 * TSPLIB_EARTH_KM * angle + 1.0) if metric == GEOM else MEAN_EARTH_METRES * angle
+    return int(length * scale + 0.5)
+
+
+@kernel
+def tour_cost(problem: Problem, tour: Ints) -> int:
+    total, previous = 0, tour[len(tour) - 1]
+    for vertex in tour:
+        total += cost(problem, previous, vertex)
+        previous = vertex
+    return total
+
+
+@inline
+def copy_tour(source: Ints, target: Ints) -> None:
+    for i in range(len(source)):
+        target[i] = source[i]
+
+
+@kernel
+def _fill_matrix(problem: Problem, matrix: Longs) -> None:
+    for tail in range(len(matrix)):
+        if halted(problem):
+            return
+        for head in range(len(matrix)):
+            matrix[tail, head] = 0 if tail == head else cost(problem, tail, head)
+
+
+def with_matrix(problem: Problem, purpose: str = "the cost matrix") -> Problem:
+    """The same problem with every cost stored; unchanged if the run is halted first."""
+    if problem.access == MATRIX:
+        return problem
+    require_memory(8 * problem.n**2, f"{purpose}, for {problem.n} vertices,")
+    matrix = np.empty((problem.n, problem.n), np.int64)
+    _fill_matrix(problem, matrix)
+    return problem if problem.halt[0] else problem._replace(access=MATRIX, matrix=matrix)
+
+
+def restricted(problem: Problem, vertices: Ints) -> Problem:
+    """The problem on some of its vertices, which must be grouped by cluster. Clusters are numbered in that order."""
+    opens = np.append(True, np.diff(problem.cluster_of[vertices]) != 0)
+    is_stored, depots = problem.access == MATRIX, np.flatnonzero(vertices == problem.depot)
+    return problem._replace(
+        matrix=problem.matrix[np.ix_(vertices, vertices)] if is_stored else problem.matrix,
+        points=problem.points if is_stored else problem.points[vertices],
+        depot=int(depots[0]) if len(depots) else NO_VERTEX,
+        start=np.append(np.flatnonzero(opens), len(vertices)).astype(np.int32),
+        cluster_of=(np.cumsum(opens) - 1).astype(np.int32),
+        mirror=np.arange(len(vertices), dtype=np.int32),
+        reversible=problem.symmetric,
+    )
+
+
+@kernel
+def _fill_edges(problem: Problem, tour: Ints, edges: Longs) -> None:
+    for position in range(len(tour)):
+        edges[position] = cost(problem, tour[position], tour[wrapped(position + 1, len(tour))])
+
+
+def edge_costs(problem: Problem, tour: Ints) -> Longs:
+    edges = np.empty(len(tour), np.int64)
+    _fill_edges(problem, tour, edges)
+    return edges
+
+
+def typical_edge(problem: Problem, tour: Ints) -> float:
+    """The scale of a tour's edges, for temperatures. Forbidden edges and a constant in every cost do not sway it."""
+    edges = edge_costs(problem, tour)
+    # The mean without the extremes, and without as much of the lowest cost as exceeds their spread.
+    low, high = np.quantile(edges, [0.1, 0.9], method="nearest")
+    return float(np.clip(edges, low, high).mean() - low + min(abs(low), high - low)) or 1.0

@@ -1,0 +1,1 @@
+"""Genetic operators, and what the simple population solvers share."""

@@ -1,0 +1,1 @@
+"""Linear programming: HiGHS, minimum cuts for separation, and exact arithmetic for bounds."""

@@ -1,0 +1,1 @@
+"""Tours and their moves: first tours, the best vertices for an order, local searches and merging."""

@@ -1,0 +1,109 @@
+"""The best vertices for a fixed order of clusters, as a shortest path (Fischetti, Salazar González and Toth, 1997).
+
+`to_go` is scratch space with one entry for each vertex: the least cost from there to the path's end.
+"""
+
+import numpy as np
+
+from gtsplab._core.arrays import Ints, Longs
+from gtsplab._core.jit import helper, inline, kernel, pasted
+from gtsplab._search.compiled.problem import (
+    COMPUTED,
+    HUGE,
+    MATRIX,
+    Problem,
+    alternatives,
+    cost,
+    halted,
+    plane_cost,
+    stored,
+    tour_cost,
+    wrapped,
+)
+
+
+@pasted
+def _relax(problem: Problem, to_go: Longs, tails: range, heads: range) -> None:
+    """Extend the paths from `heads` back to `tails`. A loop for each kind of cost keeps its test out of the way."""
+    if problem.access == MATRIX:
+        for tail in tails:
+            least = 4 * HUGE
+            for head in heads:
+                least = min(least, stored(problem.matrix, tail, head) + to_go[np.uint32(head)])
+            to_go[np.uint32(tail)] = least
+    elif problem.access == COMPUTED:
+        for tail in tails:
+            least = 4 * HUGE
+            for head in heads:
+                least = min(least, cost(problem, tail, head) + to_go[np.uint32(head)])
+            to_go[np.uint32(tail)] = least
+    else:
+        for tail in tails:
+            least = 4 * HUGE
+            for head in heads:
+                least = min(least, plane_cost(problem, tail, head) + to_go[np.uint32(head)])
+            to_go[np.uint32(tail)] = least
+
+
+@helper
+def path_cost(problem: Problem, to_go: Longs, source: int, path: Ints, first: int, count: int, sink: int) -> int:
+    """The least cost from `source` to `sink` through the clusters of `count` >= 1 entries of the cyclic `path`."""
+    at, heads = wrapped(first + count, len(path)), range(np.int64(sink), np.int64(sink) + 1)
+    to_go[sink] = 0
+    for clusters_left in range(count, -1, -1):
+        at = wrapped(at - 1, len(path))
+        tails = alternatives(problem, path[at]) if clusters_left else range(np.int64(source), np.int64(source) + 1)
+        _relax(problem, to_go, tails, heads)
+        heads = tails
+    return to_go[source]
+
+
+@helper
+def take_path(problem: Problem, to_go: Longs, source: int, path: Ints, first: int, count: int) -> None:
+    """Write the vertices that the last `path_cost` found. Ties keep the present vertex."""
+    for step in range(count):
+        at = wrapped(first + step, len(path))
+        least = cost(problem, source, path[at]) + to_go[path[at]]
+        for vertex in alternatives(problem, path[at]):
+            through = cost(problem, source, vertex) + to_go[vertex]
+            if through < least:
+                least, path[at] = through, vertex
+        source = path[at]
+
+
+@inline
+def best_between(problem: Problem, before: int, vertex: int, after: int) -> tuple[int, int]:
+    """The best vertex of `vertex`'s cluster to put between two others, and the cost of its two edges."""
+    best, least = vertex, HUGE
+    for option in alternatives(problem, vertex):
+        through = cost(problem, before, option) + cost(problem, option, after)
+        if through < least:
+            best, least = option, through
+    return best, least
+
+
+@kernel
+def optimise_clusters(problem: Problem, to_go: Longs, tour: Ints) -> int:
+    """Give `tour` the optimal vertices and return its cost. The smallest cluster is the one tried in full."""
+    m, smallest = len(tour), 0
+    for position in range(m):
+        if len(alternatives(problem, tour[position])) < len(alternatives(problem, tour[smallest])):
+            smallest = position
+    least, first = tour_cost(problem, tour), wrapped(smallest + 1, m)
+    for source in alternatives(problem, tour[smallest]):
+        length = path_cost(problem, to_go, source, tour, first, m - 1, source)
+        if length < least:
+            least, tour[smallest] = length, source
+            take_path(problem, to_go, source, tour, first, m - 1)
+        if halted(problem):
+            break
+    return least
+
+
+@kernel
+def optimise_from(problem: Problem, to_go: Longs, tour: Ints, fixed: int) -> int:
+    """Give `tour` the optimal vertices, except at the position `fixed`, and return its cost."""
+    m, source = len(tour), tour[fixed]
+    length = path_cost(problem, to_go, source, tour, wrapped(fixed + 1, m), m - 1, source)
+    take_path(problem, to_go, source, tour, wrapped(fixed + 1, m), m - 1)
+    return length

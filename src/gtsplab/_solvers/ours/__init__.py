@@ -1,0 +1,1 @@
+"""Our own solvers, which are free to use any idea."""

@@ -1,0 +1,50 @@
+"""Blossom inequalities on the graph whose vertices are the clusters, where a g-tour is an ordinary tour.
+
+For a set H of clusters and an odd set F of the links that leave it: x(leaving, not in F) + sum over F of (1 - x) >= 1.
+The best H is a cut of the cut tree for the weights min(x, 1 - x) (Letchford, Reinelt and Theis, 2008).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from gtsplab._core.arrays import Flags, Ints, flags, ints
+from gtsplab._core.jit import kernel
+from gtsplab._search.compiled.problem import Problem
+from gtsplab._search.linear.min_cut import FlowGraph, flow_graph, split_cut_tree
+from gtsplab._solvers.ours.exact.support import Support, link_values
+
+_VIOLATION = 0.02  # A weaker cut is not worth a row.
+
+
+class Blossoms(NamedTuple):
+    handles: Flags  # [blossom, vertex]
+    teeth: sparse.csr_array  # [blossom, link code]
+
+
+@kernel
+def _cut_tree_sides(graph: FlowGraph, order: Ints, sink: Ints, sides: Flags) -> None:
+    """Gusfield's method. A side stays empty if its cut is too heavy to matter."""
+    for source in order[1:]:
+        if split_cut_tree(graph, order, sink, source, 2.0, 1 - _VIOLATION):
+            for cluster in range(len(order)):
+                sides[source, cluster] = graph.reached[cluster]
+
+
+def violated_blossoms(problem: Problem, support: Support, generator: np.random.Generator) -> Blossoms:
+    m, (codes, x) = problem.m, link_values(problem, support)
+    (ones, others), doubt = np.divmod(codes, m), np.clip(np.minimum(x, 1 - x), 0, None)
+    order, sides = generator.permutation(m).astype(np.int32), flags(m, m)
+    _cut_tree_sides(flow_graph(m, ones, others, doubt), order, ints(m, fill=order[0]), sides)
+    sides = np.unique(sides ^ sides[:, :1], axis=0)
+    leaving = sides[:, ones] != sides[:, others]
+    teeth, left_side = leaving & (x > 0.5), leaving @ doubt
+    # An even set of teeth is made odd by the link that is nearest to a half.
+    price, even = np.where(leaving, 1 - 2 * doubt, np.inf), np.flatnonzero(teeth.sum(axis=1) % 2 == 0)
+    teeth[even, price[even].argmin(axis=1)] ^= True
+    left_side[even] += price[even].min(axis=1)
+    violated = (left_side < 1 - _VIOLATION) & (teeth.sum(axis=1) >= 3)
+    blossoms, links = np.nonzero(teeth[violated])
+    entries = sparse.csr_array((np.ones(len(links)), (blossoms, codes[links])), (violated.sum(), m * m))
+    return Blossoms(sides[violated][:, problem.cluster_of], entries)

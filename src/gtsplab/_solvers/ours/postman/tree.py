@@ -1,0 +1,154 @@
+"""Branch-and-cut on a network, with a rounding at every few nodes."""
+
+import heapq
+import math
+from collections.abc import Callable
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from gtsplab._core.arrays import Floats
+from gtsplab._search.linear.program import Solution
+from gtsplab._search.run import Run
+from gtsplab._solvers.ours.postman.bounds import Node, proves_infeasible, walk_bound
+from gtsplab._solvers.ours.postman.cuts import Separator
+from gtsplab._solvers.ours.postman.rounding import Rounder
+from gtsplab._solvers.ours.postman.streets import FlowProgram, Passes, Streets
+
+_ROOT_ROUNDS = 80  # Of cuts. Every node inherits those of the root,
+_NODE_ROUNDS = 3  # and then needs few more.
+_ROUND_EVERY = 8  # Nodes between roundings, each of which solves several flow problems.
+_IDLE_ROUNDS = 5  # A cut that has had slack for so long is dropped.
+# A better walk gains a whole step. Where costs have no step, it must gain more than HiGHS's rounding.
+_NEARLY_A_STEP = 0.999
+_RESOLUTION = 1e-14
+
+Decisions = tuple[tuple[int, float, float], ...]  # (column, lower, upper)
+Bound = Fraction | float  # Exact; infinite for a node with no walk.
+
+
+class _Branch(NamedTuple):
+    objective: float  # Its parent's.
+    rank: int  # Of equals, the newest comes first.
+    decisions: Decisions
+    bound: Bound
+
+
+class Tree:
+    """HiGHS's objective steers the search. If it `proves`, each node that is closed also gets an exact bound."""
+
+    def __init__(
+        self,
+        streets: Streets,
+        run: Run,
+        best: Passes | None,
+        on_improvement: Callable[[Passes], object],
+        proves: bool = True,
+    ) -> None:
+        self._streets, self._run, self._on_improvement, self._proves = streets, run, on_improvement, proves
+        self.best, self.best_cost = best, math.inf if best is None else streets.cost_of(best)
+        self.bound = Fraction(0)  # No walk costs less.
+        self.rounder = Rounder(streets, run)
+        self._program, self._separator = FlowProgram(streets), Separator(streets, run.generator)
+        self._base = streets.required.astype(np.int64)
+        self._root, self._constant = self._program.bounds_for(self._base), self._program.constant(self._base)
+        self._borders = sparse.csr_array((0, len(self._base)), dtype=np.int64)
+        self._needs, self._idle = np.zeros(0), np.zeros(0, np.int64)
+
+    def consider(self, passes: Passes | None) -> None:
+        if passes is not None and self._streets.cost_of(passes) < self.best_cost:
+            self.best, self.best_cost = passes, self._streets.cost_of(passes)
+            self._on_improvement(passes)
+
+    def _is_hopeless(self, objective: float) -> bool:
+        return objective > self.best_cost - max(_NEARLY_A_STEP * self._streets.step, _RESOLUTION * abs(objective))
+
+    def explore(self, node_limit: float, deadline: float = math.inf) -> bool:
+        """Dive, and after each dive go on from the least objective. Returns whether the whole tree was searched."""
+        waiting: list[_Branch] = []
+        branch: _Branch | None = _Branch(0.0, 0, (), self.bound)
+        nodes, closed_bounds = 0, []
+        while branch and not self._run.stopped:
+            if nodes >= node_limit or (nodes and self._run.elapsed() > deadline):
+                break
+            solution, bound = self._tighten(branch, deadline if nodes == 0 else math.inf)
+            if solution and nodes % _ROUND_EVERY == 0 and not self._run.stopped:
+                self.consider(self.rounder.rounded(self._extra(solution)))
+            nodes += 1
+            if solution and not self._is_hopeless(objective := solution.objective + self._constant):
+                near, far = self._branches(solution.values)
+                heapq.heappush(waiting, _Branch(objective, -nodes, (*branch.decisions, far), bound))
+                branch = _Branch(objective, -nodes, (*branch.decisions, near), bound)
+            else:
+                closed_bounds.append(bound)
+                branch = heapq.heappop(waiting) if waiting and not self._is_hopeless(waiting[0].objective) else None
+        least = min([*closed_bounds, *(left.bound for left in (branch, *waiting) if left)])
+        if least < math.inf:
+            self.bound = max(self.bound, Fraction(least))
+        return branch is None and self.best is not None and not self._run.stopped
+
+    def _extra(self, solution: Solution) -> Floats:
+        return solution.values.reshape(3, -1)[1:].sum(axis=0)
+
+    def _tighten(self, branch: _Branch, deadline: float) -> tuple[Solution | None, Bound]:
+        """The node's fractional solution after its cuts, or None if the node is done with; and its bound."""
+        lower, upper = (bounds.copy() for bounds in self._root)
+        for column, low, high in branch.decisions:
+            lower[column], upper[column] = max(low, lower[column]), min(high, upper[column])
+        self._program.set_bounds(lower, upper)
+        rounds, bound = 0, branch.bound
+        while solution := self._program.solve(self._run):
+            rounds += 1
+            if self._proves:
+                bound = max(bound, walk_bound(self._streets, self._node(), solution.duals))
+            if self._is_hopeless(solution.objective + self._constant):
+                return None, bound
+            passes = self._program.passes(solution.values, self._base)
+            if passes is not None and self._streets.is_connected(passes):
+                self.consider(passes)
+                return None, bound
+            if self.best is None and rounds in (2, 10):
+                self.consider(self.rounder.rounded(self._extra(solution)))
+            tired = rounds > (_NODE_ROUNDS if branch.decisions else _ROOT_ROUNDS) or self._run.elapsed() > deadline
+            if (tired and passes is None) or not self._add_cuts(solution):
+                return solution, bound
+        ray = self._program.infeasibility_ray() if self._proves and not self._run.stopped else None
+        is_empty = ray is not None and proves_infeasible(self._streets, self._node(), ray)
+        return None, math.inf if is_empty else bound
+
+    def _node(self) -> Node:
+        return Node(self._program.lower, self._program.upper, self._borders, self._needs)
+
+    def _add_cuts(self, solution: Solution) -> bool:
+        cuts, size, count = self._separator.violated(self._extra(solution)), self._streets.size, len(self._base)
+        if not cuts:
+            return False
+        self._idle = np.where(solution.activities[size:] > self._needs + 1e-6, self._idle + 1, 0)
+        kept = self._idle < _IDLE_ROUNDS
+        self._program.delete_rows(size, ~kept)
+        borders, needs = zip(*cuts, strict=True)
+        links, first = np.concatenate(borders), np.cumsum([0, *map(len, borders)])
+        columns = (links[:, None] + [count, 2 * count]).ravel()
+        rows = sparse.csr_array((np.ones(len(columns)), columns, 2 * first), (len(cuts), 3 * count))
+        self._program.add_rows(np.array(needs, float), np.inf, rows)
+        self._needs, self._idle = np.append(self._needs[kept], needs), np.append(self._idle[kept], [0] * len(cuts))
+        if self._proves:
+            added = sparse.csr_array((np.ones(len(links), np.int64), links, first), (len(cuts), count))
+            self._borders = sparse.vstack([self._borders[kept], added], "csr")
+        return True
+
+    def _branches(self, values: Floats) -> tuple[tuple[int, float, float], tuple[int, float, float]]:
+        """Split on the dearest fractional extra pass, or else on an undecided direction. The likelier side is first."""
+        count = len(self._base)
+        doubt = np.abs(values[count:] - np.rint(values[count:]))
+        if doubt.max() > 1e-6:
+            weights = np.nan_to_num(self._streets.costs.T.ravel(), posinf=0) + 1e-9
+            column = count + int((doubt * (doubt > 1e-6) * weights).argmax())
+            floor = math.floor(values[column])
+            down, up = (column, 0.0, float(floor)), (column, floor + 1.0, math.inf)
+            return (up, down) if values[column] - floor > 0.4 else (down, up)
+        column = int(((1 - np.abs(values[:count])) * (self._root[0] < self._root[1])[:count]).argmax())
+        backwards, forwards = (column, -1.0, -1.0), (column, 1.0, 1.0)
+        return (forwards, backwards) if values[column] > 0 else (backwards, forwards)

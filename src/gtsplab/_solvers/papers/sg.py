@@ -1,0 +1,111 @@
+"""Silberholz and Golden's genetic algorithm (2007). docs/solvers.md says which details are our choice."""
+
+import numpy as np
+from pydantic import Field
+
+from gtsplab._core.arrays import Flags, Ints, Longs, flags, ints
+from gtsplab._core.jit import helper, kernel
+from gtsplab._core.random import Random, below
+from gtsplab._core.settings import Settings, added_later
+from gtsplab._search.compiled.problem import HUGE, Problem, stored, with_matrix, wrapped
+from gtsplab._search.genetic.generations import LOCAL_OPTIMUM, UNTOUCHED, improved, random_tours
+from gtsplab._search.genetic.operators import distinct_by_cost, ordered_crossover, reverse
+from gtsplab._search.run import Run
+from gtsplab._search.tours.cluster_optimisation import best_between
+from gtsplab._search.tours.moves import Moves, new_moves
+
+
+class Parameters(Settings):
+    islands: int = Field(7, ge=1, le=1000, description="populations that evolve apart at first")
+    population: int = Field(50, ge=4, le=10_000, description="tours in a population")
+    replication: float = Field(0.4, gt=0, lt=1, description="best share that survives; the rest are children")
+    mutation: float = Field(0.05, ge=0, le=1, description="chance that a child has a stretch reversed")
+    island_idle_generations: int = Field(10, ge=1, description="generations without a gain that end an island")
+    idle_generations: int = Field(150, ge=1, description="generations without a gain that end the run")
+    plain: bool = added_later(False, "try every move in turn, as the papers describe, without our pruning")
+
+
+def solve(problem: Problem, parameters: Parameters, run: Run) -> None:
+    problem = with_matrix(problem)
+    if run.stopped:
+        return
+    moves, random, islands = new_moves(problem, parameters.plain, bounded=False), run.random(), []
+    for _ in range(parameters.islands):
+        tours = random_tours(problem, run, parameters.population)
+        islands.append(_evolve(problem, parameters, run, moves, random, tours, final=False))
+    _evolve(problem, parameters, run, moves, random, np.vstack(islands), final=True)
+
+
+def _evolve(
+    problem: Problem, parameters: Parameters, run: Run, moves: Moves, random: Random, tours: Ints, final: bool
+) -> Ints:
+    """On an island only a new best tour is improved. In the final population, so is a child that beats its parents."""
+    size, idle = parameters.population, 0
+    kept = max(1, int(parameters.replication * size))
+    costs, taken = improved(problem, moves, run, tours, UNTOUCHED), flags(problem.m)
+    while (
+        idle < (parameters.idle_generations if final else parameters.island_idle_generations) and run.next_iteration()
+    ):
+        ranking = distinct_by_cost(tours, costs)[:size]
+        tours, costs = tours[ranking], costs[ranking]
+        parents, children = run.generator.integers(len(tours), size=(size - kept, 2)), ints(size - kept, problem.m)
+        mutated = run.generator.random(len(children)) < parameters.mutation
+        _breed(problem, random, tours, parents, mutated, final, taken, children)
+        raw = improved(problem, moves, run, children, UNTOUCHED)
+        deserving = (raw < costs[parents].min(axis=1)) | mutated if final else raw < costs[0]
+        new_costs = improved(problem, moves, run, children, np.where(deserving, LOCAL_OPTIMUM, UNTOUCHED))
+        idle = 0 if new_costs.min() < costs[0] else idle + 1
+        tours, costs = np.vstack([tours[:kept], children]), np.append(costs[:kept], new_costs)
+    return tours
+
+
+@helper
+def _turn_remainder(problem: Problem, child: Ints, length: int, chooses_vertices: bool) -> None:
+    """Try every rotation and both directions of what follows the fragment (rOX), with new end vertices (mrOX)."""
+    matrix, rest, tail, head = problem.matrix, child[length:], child[length - 1], child[0]
+    count, uphill = len(rest), 0
+    for at in range(count):
+        uphill += stored(matrix, rest[at], rest[at - 1]) - stored(matrix, rest[at - 1], rest[at])
+    least, best_shift, best_step, best_first, best_last = 4 * HUGE, 0, 1, rest[0], rest[count - 1]
+    for shift in range(count):
+        for step in (1, -1):
+            first, last = rest[shift], rest[wrapped(shift - step, count)]
+            total = (uphill if step < 0 else 0) - stored(matrix, last, first)
+            if chooses_vertices and count > 3:
+                second, next_to_last = rest[wrapped(shift + step, count)], rest[wrapped(shift - 2 * step, count)]
+                total -= stored(matrix, first, second) + stored(matrix, next_to_last, last)
+                first, entering = best_between(problem, tail, first, second)
+                last, leaving = best_between(problem, next_to_last, last, head)
+                total += entering + leaving
+            else:
+                total += stored(matrix, tail, first) + stored(matrix, last, head)
+            if total < least:
+                least, best_shift, best_step, best_first, best_last = total, shift, step, first, last
+    # Three reversals rotate a stretch in place, and two also turn it round.
+    split = best_shift + 1 if best_step < 0 else best_shift
+    reverse(rest, 0, split)
+    reverse(rest, wrapped(split, count), count - split)
+    if best_step > 0:
+        reverse(rest, 0, count)
+    rest[0], rest[count - 1] = best_first, best_last
+
+
+@kernel
+def _breed(
+    problem: Problem,
+    random: Random,
+    tours: Ints,
+    parents: Longs,
+    mutated: Flags,
+    final: bool,
+    taken: Flags,
+    children: Ints,
+) -> None:
+    m = tours.shape[1]
+    for index in range(len(children)):
+        child, length = children[index], 1 + below(random, m - 1)
+        first, second = tours[parents[index, 0]], tours[parents[index, 1]]
+        ordered_crossover(problem, first, second, below(random, m), length, taken, child)
+        _turn_remainder(problem, child, length, final)
+        if mutated[index]:
+            reverse(child, below(random, m), 2 + below(random, m - 2))
