@@ -121,7 +121,7 @@ def growth(folder):
 def start_up(folder):
     first, *later = (command("solve", built("20kroA100"), "--json", cache=str(folder / "cache"))[0] for _ in range(4))
     return [
-        ("first use, with compilation", f"{first:.1f} s", "40 s", first < 40),
+        ("first use, with compilation", f"{first:.1f} s", "35 s", first < 35),
         ("a small solve after it", f"{np.median(later):.2f} s", "1.5 s", np.median(later) < 1.5),
     ]
 

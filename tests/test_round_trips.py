@@ -1,5 +1,7 @@
 """Whatever the labels, a written instance and its written tour agree; and what 0.1.0 wrote still opens."""
 
+import warnings
+
 import numpy as np
 import pytest
 from helpers import SQUARE, command, length, matrix_of, random_instance, saved
@@ -51,7 +53,7 @@ def test_every_writer(tmp_path, labels, kind):
 def test_the_command_keeps_a_files_own_numbers(tmp_path):
     path = saved(tmp_path, "id,x,y,cluster\n30,0,0,a\n10,3,0,b\n20,3,4,c\n")
     command("solve", path, "--tour", tmp_path / "a.tour", "--start", 30)
-    assert (tmp_path / "a.tour").read_text().splitlines()[5] == "30"
+    assert (tmp_path / "a.tour").read_text().split("TOUR_SECTION")[1].split()[0] == "30"
     assert gtsplab.check(path, tmp_path / "a.tour") == 12
 
 
@@ -74,3 +76,15 @@ def test_tours_of_release_0_1_0(tmp_path):
     with pytest.warns(UserWarning, match="by position, from 0"):
         assert gtsplab.check(problem, saved(tmp_path, OLD_TOUR.format("0 1 2 3"), "old.tour")) == 140
     assert gtsplab.check(labelled, saved(tmp_path, "order,id,cluster\n1,1,0\n2,3,1\n3,2,2\n4,4,3\n", "old.csv")) == 140
+
+
+@pytest.mark.parametrize("ids", [(3, 1, 2, 4), (30, 10, 20, 40), (0, 1, 2, 3)])
+def test_the_commands_tour_fits_its_file_and_a_written_copy(tmp_path, ids):
+    corners = zip(ids, ("0,0", "10,0", "10,10", "0,10"), "abcd", strict=True)
+    points = saved(tmp_path, "id,x,y,cluster\n" + "".join(f"{i},{xy},{name}\n" for i, xy, name in corners))
+    command("solve", points, "--tour", tmp_path / "tour")
+    gtsplab.write(points, tmp_path / "copy.gtsp")
+    with warnings.catch_warnings(action="error"):
+        assert (
+            gtsplab.check(points, tmp_path / "tour") == gtsplab.check(tmp_path / "copy.gtsp", tmp_path / "tour") == 40
+        )

@@ -3,6 +3,7 @@
 import io
 import warnings
 import zipfile
+from contextlib import suppress
 
 import openpyxl
 import pytest
@@ -163,3 +164,40 @@ def test_a_zip_bomb_and_a_damaged_workbook_are_refused(tmp_path):
         gtsplab.read(saved(tmp_path, packed.getvalue()))
     with pytest.raises(InputError, match=r"not an \.xlsx workbook that can be read"):
         gtsplab.read(saved(tmp_path, workbook(tmp_path, stops=POINTS).read_bytes()[:-50]))
+
+
+@pytest.mark.parametrize(
+    ("encoding", "labels"),
+    [
+        ("cp1251", ("№1", "№2", "№3")),
+        ("cp1251", ("д.1", "д.2", "д.3")),
+        ("cp932", ("1階", "2階")),
+        ("cp932", ("A店", "B店")),
+        ("gbk", ("A区", "B区", "C区")),
+        ("cp949", ("A동", "B동")),
+        ("cp1252", ("ÅÄÖ", "Århus")),
+    ],
+)
+def test_short_labels_are_never_garbled_in_silence(tmp_path, encoding, labels):
+    with warnings.catch_warnings(action="error"), suppress(InputError, UserWarning):
+        assert gtsplab.read(saved(tmp_path, points(labels).encode(encoding))).labels == labels
+
+
+@pytest.mark.filterwarnings("ignore:.*read as cp1252")
+def test_western_labels_may_have_a_capital_inside(tmp_path):
+    labels = ("großeHalle", "CaféBar")
+    assert gtsplab.read(saved(tmp_path, points(labels).encode("cp1252"))).labels == labels
+
+
+def test_a_point_that_may_separate_thousands_is_remarked_on_between_tabs_but_not_in_degrees(tmp_path):
+    with pytest.warns(UserWarning, match="line 2: '1.250' is read as a decimal"):
+        assert gtsplab.solve(saved(tmp_path, "from\tto\tcost\na\tb\t1.250\n")).cost == 2.5
+    with warnings.catch_warnings(action="error"):
+        instance = gtsplab.read(saved(tmp_path, "lat;lon;cluster\n52.520;13.405;a\n"))
+    assert instance.coordinates.tolist() == [[52.52, 13.405]]
+
+
+def test_a_formula_without_a_value_is_no_empty_cell(tmp_path):
+    streets = [["from", "to", "cost", "reverse_cost"], ["a", "b", 5, "=C2*5"]]
+    with pytest.raises(InputError, match="line 2: the reverse_cost is 'a formula with no saved value"):
+        gtsplab.read(workbook(tmp_path, streets=streets))

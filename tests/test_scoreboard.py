@@ -136,3 +136,10 @@ def test_arc_routing_sizes_come_from_the_built_instances(extra, verdict):
         "helsgaun_table6", lambda *_: 0, change=lambda record: record | {"n": record["n"] + extra}, a=variant
     )
     assert row(data, "Arc routing as GTSP: mean n")["verdict"] == verdict
+
+
+def test_one_run_decides_nothing_and_a_saving_must_be_above_zero():
+    one_run = mean_over_rows(pd.Series({"a": 0.5}), pd.Series({"a": 0.9}))
+    assert judge(one_run, Rule(0.02, 0.25))[0] == "not tested"
+    assert judge(Estimate(50, 26, -20, 72), Rule(share=0.5))[0] == "not tested"
+    assert judge(Estimate(50, 40, 10, 70), Rule(share=0.5))[0] == "reproduced"

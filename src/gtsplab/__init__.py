@@ -1,10 +1,13 @@
 """Solvers for the generalized travelling salesman problem.
 
+Build an `Instance`, or `read` one, and pass it to `solve`. `toolkit` has parts for a solver of your own.
+
 The names in `__all__` are the public interface. Everything under a name with a leading underscore is private.
 """
 
 __version__ = "0.1.0"
 
+from gtsplab import toolkit
 from gtsplab._api.incumbent import Improvement
 from gtsplab._api.reading import check, cluster, read, write
 from gtsplab._api.reducing import Reduction, reduce
@@ -26,5 +29,6 @@ __all__ = [
     "read",
     "reduce",
     "solve",
+    "toolkit",
     "write",
 ]

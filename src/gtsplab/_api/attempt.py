@@ -12,6 +12,7 @@ from gtsplab._model.instance import subset, tasks_of
 from gtsplab._reduction.methods import reduce_prepared, without_removed
 from gtsplab._search.compiled.anchoring import Anchored, anchored
 from gtsplab._search.compiled.prepare import Ends, Prepared, prepare
+from gtsplab._search.compiled.problem import NO_VERTEX
 from gtsplab._search.run import Run
 from gtsplab._search.tours.cluster_optimisation import optimise_clusters
 from gtsplab._search.tours.construction import plain_tour
@@ -56,14 +57,14 @@ class Attempt:
             run.offer(repaired)
 
     def bound(self) -> Fraction | None:
-        """What the solver has proved so far, in the user's numbers."""
+        """What the solver has proved so far, in the user's numbers. On a network, it proves that on the graph."""
         if self._run.lower_bound is None or not self.units.gives_bounds:
             return self._run.walk_bound
         return self.units.true_bound(self._run.lower_bound, self._request.instance.m)
 
     @property
     def proves_infeasible(self) -> bool:
-        """Every tour that is allowed costs less than half a penalty."""
+        """Every tour that is allowed costs less than half a penalty, and a forbidden edge costs several."""
         return self._run.lower_bound is not None and 2 * self._run.lower_bound >= self.units.penalty
 
     def _prepare(self) -> Prepared:
@@ -100,6 +101,6 @@ class Attempt:
         stand_in[cluster_of[kept]] = np.arange(len(kept))
         internal = stand_in[cluster_of]
         internal[kept] = np.arange(len(kept))
-        depot = [problem.depot] if problem.depot >= 0 else []
+        depot = [problem.depot] if problem.depot != NO_VERTEX else []
         whole = np.append(internal[tour], depot).astype(np.int32)
         return self._anchored.contracted(whole) if self._anchored else whole

@@ -12,12 +12,16 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from gtsplab._api.incumbent import Route
+from gtsplab._core.limits import require_memory
 from gtsplab._model.costs import Indices
 from gtsplab._model.instance import Instance, costs_of
 from gtsplab._search.run import Run
 
 # Of a denser graph, only each vertex's cheapest arcs are tried, which can find a tour but prove nothing.
 _MOST_ARCS = 200_000
+# The arcs of so many vertices give an estimate of the memory for all,
+_SAMPLED_ROWS = 100
+_BYTES_PER_ARC = 60  # at this much for each, with the copies that sorting makes.
 
 
 class Outcome(NamedTuple):
@@ -59,6 +63,9 @@ def find_allowed_tour(instance: Instance, usable: Indices, route: Route, run: Ru
 def _allowed_arcs(instance: Instance, usable: Indices, route: Route) -> tuple[_Graph, np.ndarray]:
     cluster_of, tails, heads, costs = instance.cluster_of[usable], list[Indices](), list[Indices](), []
     for tail, vertex in enumerate(usable.tolist()):
+        if tail == _SAMPLED_ROWS:
+            arcs = sum(map(len, heads)) * len(usable) / _SAMPLED_ROWS
+            require_memory(_BYTES_PER_ARC * arcs, "the search for a tour without forbidden edges")
         row = costs_of(instance).row(vertex)[usable]
         allowed = np.flatnonzero(np.isfinite(row) & (cluster_of != cluster_of[tail])).astype(np.int32)
         tails.append(np.full_like(allowed, tail))

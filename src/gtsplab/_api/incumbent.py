@@ -15,7 +15,13 @@ from gtsplab._search.run import Run
 
 
 class Improvement(NamedTuple):
-    """What a callback is told."""
+    """What a callback of `solve` is told about each better tour.
+
+    Attributes:
+        tour: vertex indices, in visiting order.
+        cost: its checked cost.
+        seconds: when it was found, on the run's clock.
+    """
 
     tour: list[int]
     cost: int | float
@@ -32,6 +38,18 @@ class Route(NamedTuple):
     @property
     def ends(self) -> Ends | None:
         return None if self.closed else Ends(self.start, self.end)
+
+    def usable_vertices(self, instance: Instance) -> Indices:
+        """A fixed end is the only vertex that its cluster keeps."""
+        fixed = [vertex for vertex in (self.start, self.end) if vertex is not None]
+        usable = ~np.isin(instance.cluster_of, instance.cluster_of[fixed])
+        usable[fixed] = True
+        return np.flatnonzero(usable)
+
+    def with_ends_in_place(self, tour: Indices) -> Indices:
+        """The tour with the fixed start moved to its front, and the fixed end to its back."""
+        rank = np.where(tour == self.start, 0, np.where(tour == self.end, 2, 1))
+        return tour[np.argsort(rank, kind="stable")]
 
     def arranged(self, tour: Indices, symmetric: bool) -> Indices | None:
         """The tour turned so that it obeys the fixed ends, or None if it cannot."""

@@ -32,7 +32,7 @@ def certify(instance: Instance, steps: Array, bound: Fraction | None) -> Proof:
     smallest = sizes.min(initial=np.inf)
     if tasks := tasks_of(instance):
         network = tasks.network
-        whole, smallest = network.integral, network.costs.min(where=network.costs > 0, initial=np.inf)
+        whole, smallest = network.integral, _finest_detail(network.costs)
         if not whole or cost >= MAX_EXACT_COST:  # Then the lengths of the shortest paths are rounded sums.
             bound -= bound * len(network.labels) * Fraction(2) ** -52
     gap = sum(map(Fraction, steps.tolist())) - bound
@@ -44,6 +44,12 @@ def certify(instance: Instance, steps: Array, bound: Fraction | None) -> Proof:
     if optimal:
         return Proof(cost, optimal=True)
     return Proof(min(cost, math.ceil(bound) if whole else _rounded_down(bound)), optimal=False)
+
+
+def _finest_detail(costs: Array) -> float:
+    """The smallest street, or the spread of all if they share a large constant. Either must outweigh the gap."""
+    paid = costs[np.isfinite(costs) & (costs > 0)]
+    return min(paid.min(), np.ptp(paid) or np.inf) if len(paid) else np.inf
 
 
 def _rounded_down(value: Fraction) -> float:

@@ -18,18 +18,25 @@ from gtsplab._search.run import Run
 
 @dataclass(frozen=True, kw_only=True)
 class Reduction:
-    """A smaller instance with the same optimal cost."""
+    """A smaller instance with the same optimal cost.
+
+    Attributes:
+        instance: the smaller instance. Removed edges are forbidden in it, and its vertices keep their labels.
+        kept: the original index of each of its vertices.
+        method: "vertex", "edge" or "combined".
+        vertices_removed: their number.
+        edges_removed: of `edges_considered`. An edge of a symmetric instance counts once.
+        edges_considered: the allowed edges between clusters when edge reduction began.
+        seconds: wall time without compilation.
+        cpu_seconds: CPU time without compilation.
+    """
 
     instance: Instance
-    """Removed edges are forbidden in it. Its vertices keep their labels."""
     kept: list[int] = field(repr=False)
-    """The original index of each of its vertices."""
     method: str
     vertices_removed: int
     edges_removed: int
-    """Of `edges_considered`. An edge of a symmetric instance counts once."""
     edges_considered: int
-    """The allowed edges between clusters when edge reduction began."""
     seconds: float
     cpu_seconds: float
 
@@ -39,7 +46,12 @@ class Reduction:
 
 
 def reduce(instance: Source, method: str = "combined") -> Reduction:
-    """Remove redundant vertices ("vertex"), edges ("edge") or both ("combined"); an optimal tour always survives."""
+    """Remove what an optimal tour can do without (Gutin and Karapetyan, 2009).
+
+    Args:
+        instance: an `Instance`, or the path of a file that `read` takes.
+        method: "vertex" removes vertices, "edge" forbids edges, and "combined" does both.
+    """
     require_method(method)
     original, clock = as_instance(instance), Clock()
     run, results = Run(clock, 0), []

@@ -17,7 +17,7 @@ from gtsplab._model.validation import vertex_index
 from gtsplab._reduction.methods import require_method
 from gtsplab._solvers.registry import Solver, find_solver
 
-_CYCLE = Route(True, None, None)
+_CYCLE = Route(closed=True, start=None, end=None)
 
 
 class Limits(Settings):
@@ -28,17 +28,25 @@ class Limits(Settings):
     threads: int = Field(1, ge=1, le=256)
 
 
-@dataclass(frozen=True)
-class Request:
+@dataclass(frozen=True, kw_only=True)
+class Call:
+    """What is asked, whoever solves it."""
+
     instance: Instance
+    limits: Limits
+    reduction: str | None
+    route: Route
+    initial: Indices | None
+    callback: Callable[[Improvement], object] | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request(Call):
+    """A call of one of the package's solvers."""
+
     solver: Solver
     parameters: Settings
-    limits: Limits
-    reduction: str | None = None
-    route: Route = _CYCLE
-    initial: Indices | None = None
     related: Sequence[Indices] = ()
-    callback: Callable[[Improvement], object] | None = None
 
 
 def checked_limits(
@@ -58,12 +66,22 @@ def checked_request(
     route: tuple[bool, int | None, int | None] = _CYCLE,
     initial_tour: Sequence[int] | None = None,
 ) -> Request:
-    chosen = find_solver(solver)
+    chosen, call = find_solver(solver), checked_call(instance, limits, reduction, route, initial_tour)
+    return Request(**vars(call), solver=chosen, parameters=chosen.parameters(parameters, "parameters"))
+
+
+def checked_call(
+    instance: Instance,
+    limits: Limits,
+    reduction: str | None = None,
+    route: tuple[bool, int | None, int | None] = _CYCLE,
+    initial_tour: Sequence[int] | None = None,
+) -> Call:
     if reduction is not None:
         require_method(reduction)
     shape = _checked_route(instance, *route)
     initial = None if initial_tour is None else _checked_start(instance, shape, initial_tour)
-    return Request(instance, chosen, chosen.parameters(parameters, "parameters"), limits, reduction, shape, initial)
+    return Call(instance=instance, limits=limits, reduction=reduction, route=shape, initial=initial)
 
 
 def _checked_route(instance: Instance, closed: bool, start: int | None, end: int | None) -> Route:

@@ -14,32 +14,41 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
-    """A checked tour, and how it was found."""
+    """A checked tour, and how it was found.
+
+    Attributes:
+        instance: the instance that was solved.
+        tour: vertex indices from 0, in visiting order. A closed tour does not repeat its first vertex.
+        cost: recomputed from the tour on the original instance, in the instance's own units.
+        closed: False for a path.
+        solver: the solver's name.
+        seed: the seed that it was given.
+        stop_reason: converged, optimal, target, time_limit, iteration_limit, callback or interrupted.
+        seconds: wall time without compilation.
+        cpu_seconds: CPU time without compilation.
+        iterations: in the solver's own generations or trials; for your own function, the tours that it gave.
+        lower_bound: no tour costs less. None unless the solver proved a bound.
+        trace: (seconds, cost) at each improvement.
+        statistics: the solver's own counts, for information. The keys may change between releases.
+        walk: for arc routing: the graph's vertices along the closed walk, with the first repeated at the end.
+        walk_links: for arc routing: the index of the link that each step of the walk takes.
+    """
 
     instance: Instance = field(repr=False)
     tour: list[int]
-    """Vertex indices from 0, in visiting order. A closed tour does not repeat its first vertex."""
     cost: int | float
-    """Recomputed from the tour on the original instance, in the instance's own units."""
     closed: bool
     solver: str
     seed: int
     stop_reason: str
-    """converged, optimal, target, time_limit, iteration_limit, callback or interrupted."""
     seconds: float
-    """Wall time without compilation."""
     cpu_seconds: float
     iterations: int
     lower_bound: int | float | None
-    """No tour costs less. None unless the solver proved a bound."""
     trace: list[tuple[float, int | float]] = field(repr=False)
-    """(seconds, cost) at each improvement."""
     statistics: Mapping[str, Any] = field(repr=False)
-    """The solver's own counts, for information. The keys may change between releases."""
     walk: list[Hashable] | None = field(default=None, repr=False)
-    """For arc routing: the graph's vertices along the closed walk, with the first repeated at the end."""
     walk_links: list[int] | None = field(default=None, repr=False)
-    """For arc routing: the index of the link that each step of the walk takes."""
 
     @property
     def labels(self) -> list[Hashable]:
@@ -57,6 +66,7 @@ class Result:
         return self.stop_reason == "optimal"
 
     def summary(self) -> str:
+        """A few lines for a person to read; `print(result)` shows them."""
         bound = "" if self.lower_bound is None else f"lower bound: {self.lower_bound}\n"
         caveat = f"\nnote: {self.statistics['caveat']}" if "caveat" in self.statistics else ""
         return (

@@ -19,13 +19,11 @@ from gtsplab._model.instance import costs_of, tasks_of
 from gtsplab._search.compiled.wide_costs import useless_above
 from gtsplab._search.run import Run
 
-# The share of a time limit that the solver gets to find an allowed tour, and that of the rest for the integer program.
-_FIRST_TOUR_SHARE = 0.15
-_PROGRAM_SHARE = 0.8
-_PROGRAM_SECONDS_WITHOUT_LIMIT = 120
-# Steps this many times finer are worth interrupting a solver for. A proof is tried again for much less.
-_MUCH_FINER = 2.0**24
-_FINER = 4
+_FIRST_TOUR_SHARE = 0.15  # Of a time limit, for the solver to find an allowed tour by itself.
+_PROGRAM_SHARE = 0.8  # Of the rest, for the integer program. The solver needs some to improve its tour.
+_PROGRAM_SECONDS_WITHOUT_LIMIT = 120  # It could otherwise run for hours.
+_MUCH_FINER = 2.0**24  # Steps this many times finer are worth interrupting a solver for.
+_FINER = 4  # A proof that fell short is tried again for much less.
 # Finer steps need a matrix, which is made for no more vertices than this.
 _MOST_STORED = 3000
 _NOT_ITS_OWN = "the solver found no allowed tour by itself, and went on from one that an integer program found"
@@ -34,14 +32,10 @@ _NOT_ITS_OWN = "the solver found no allowed tour by itself, and went on from one
 class Search:
     def __init__(self, request: Request, run: Run, incumbent: Incumbent) -> None:
         self._request, self._run, self._incumbent = request, run, incumbent
-        instance, route = request.instance, request.route
-        # A fixed end is the only vertex that its cluster keeps.
-        fixed = [vertex for vertex in (route.start, route.end) if vertex is not None]
-        usable = ~np.isin(instance.cluster_of, instance.cluster_of[fixed])
-        usable[fixed] = True
-        self._usable = np.flatnonzero(usable)
+        self._usable = request.route.usable_vertices(request.instance)
         self._attempt: Attempt | None = None  # The one under way.
         self._bound: Fraction | None = None  # From those that have ended.
+        self._needs_first_tour = True  # Until the solver has an allowed tour, and has not been interrupted for one.
         self.proved_infeasible = False
 
     def work(self) -> None:
@@ -51,13 +45,15 @@ class Search:
             self._solve_one_cluster()
             return
         attempt = Attempt(request, run, self._usable, known_cost=None)
-        if incumbent.tour is None and run.time_limit is not None:
+        self._needs_first_tour = incumbent.tour is None
+        if self._needs_first_tour and run.time_limit is not None:
             run.pause_at = run.elapsed() + _FIRST_TOUR_SHARE * run.remaining()
-        interrupted = self._solve(attempt, request.initial)
-        if incumbent.tour is None and not self.proved_infeasible and not run.stopped:
-            self._find_first_tour()
-        if (interrupted or "first_tour" in run.statistics) and not self.proved_infeasible and not run.stopped:
-            self._solve(attempt, incumbent.tour)
+        self._solve(attempt, request.initial)
+        if self._needs_first_tour and not self.proved_infeasible and not run.stopped:
+            if incumbent.tour is None:
+                self._find_first_tour()
+            if not self.proved_infeasible and (incumbent.tour is not None or run.time_limit is not None):
+                self._solve(attempt, incumbent.tour)
         while not run.stopped and self._deserves_finer_steps(attempt):
             attempt = Attempt(request, run, self._usable, known_cost=incumbent.cost)
             self._solve(attempt, incumbent.tour)
@@ -69,17 +65,13 @@ class Search:
         bound = _greater(self._bound, attempt.bound() if attempt else None)
         return certify(instance, edge_costs(instance, tour, self._request.route.closed), bound)
 
-    def _solve(self, attempt: Attempt, initial: Indices | None) -> bool:
-        """Returns whether the solver was interrupted for want of an allowed tour."""
-        run, had_deadline = self._run, self._run.pause_at < np.inf
-        met_deadline = False
+    def _solve(self, attempt: Attempt, initial: Indices | None) -> None:
+        run = self._run
 
         def report(tour: Indices) -> None:
-            nonlocal met_deadline
             self._incumbent.consider(tour)
-            if self._incumbent.tour is not None:
-                met_deadline = met_deadline or run.pause_at < np.inf
-                run.pause_at = np.inf
+            if self._incumbent.tour is not None and not run.stopped:
+                self._needs_first_tour, run.pause_at = False, np.inf
                 if self._allows_finer_steps(attempt, _MUCH_FINER):
                     run.pause()
 
@@ -87,9 +79,7 @@ class Search:
         attempt.solve(initial, report)
         self._bound, self._attempt = _greater(self._bound, attempt.bound()), None
         self.proved_infeasible = self._incumbent.tour is None and attempt.proves_infeasible
-        interrupted = had_deadline and not met_deadline and run.pause_at == np.inf
         run.resume()
-        return interrupted
 
     def _solve_one_cluster(self) -> None:
         """Any vertex will do, except that a lone street's two ways differ in cost."""
@@ -102,7 +92,7 @@ class Search:
         tour = self._usable[np.unique(instance.cluster_of[self._usable], return_index=True)[1]]
         if tasks := tasks_of(instance):
             return tasks.in_depth_first_order(tour)
-        return tour[np.argsort((tour == route.end).astype(int) - (tour == route.start), kind="stable")]
+        return route.with_ends_in_place(tour)
 
     def _find_first_tour(self) -> None:
         request, run = self._request, self._run
@@ -117,6 +107,7 @@ class Search:
             self._incumbent.consider(tour)
 
     def _allows_finer_steps(self, attempt: Attempt, factor: float) -> bool:
+        """Whether leaving out the edges that are dearer than the best tour would make the steps `factor` finer."""
         instance, units = self._request.instance, attempt.units
         if units.exact or attempt.known_cost == self._incumbent.cost:
             return False
@@ -126,6 +117,7 @@ class Search:
         return units.rounding > 0 and factor * useless_above(paid, units.lowest, instance.m) < units.largest
 
     def _deserves_finer_steps(self, attempt: Attempt) -> bool:
+        """Whether to call the solver again, now that it has ended."""
         if self._incumbent.tour is None or self.proof().optimal:
             return False
         if attempt.known_cost is None and self._pays_narrowed_costs(attempt):

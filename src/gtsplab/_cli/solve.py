@@ -16,7 +16,7 @@ from gtsplab._core.clock import Clock
 from gtsplab._core.errors import InputError, shorten
 from gtsplab._core.escaping import one_line
 from gtsplab._core.files import require_writable
-from gtsplab._formats.tour_writer import write_tour
+from gtsplab._formats.tour_writer import positions_comments, write_tour
 from gtsplab._formats.tours import read_tour
 from gtsplab._model.instance import Instance
 from gtsplab._solvers.registry import DEFAULT_SOLVER, SOLVERS
@@ -60,7 +60,8 @@ def solve(
         checked_request(instance, solver, _parameters(parameter or []), limits, reduce, route, initial), clock
     )
     if tour:
-        write_tour(tour, instance, result.tour, result.cost, in_own_numbers=True)
+        comments = positions_comments(instance, result.tour)
+        write_tour(tour, instance, result.tour, result.cost, in_own_numbers=True, comments=comments)
     report(result, as_json, shows_tour=tour is None)
 
 

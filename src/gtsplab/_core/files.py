@@ -44,7 +44,7 @@ def write_text(path: FilePath, text: str) -> None:
 def write_lines(path: FilePath, lines: Iterable[str]) -> None:
     """Write UTF-8 lines, gzipped if the name ends in .gz."""
     with replacing(path) as temporary, open(temporary, "wb") as raw:
-        encoded = (f"{line}\n".encode() for line in lines)
+        encoded = (f"{line}\n".encode(errors="backslashreplace") for line in lines)
         if str(path).endswith(".gz"):
             with gzip.GzipFile(filename="", fileobj=raw, mode="wb", mtime=0) as packed:
                 packed.writelines(encoded)

@@ -61,8 +61,8 @@ class Variant(Selection):
     def _has_one_solver(self) -> Self:
         if sum(value is not None for value in (self.solver, self.entry_point, self.command)) != 1:
             raise ValueError("a variant has exactly one of the keys solver, entry_point and command")
-        if self.solver is None and (self.reduction or self.stop.target or self.stop.iterations):
-            raise ValueError("an entry point or a command takes only a time_limit: no reduction, target or iterations")
+        if self.command is not None and (self.reduction or self.stop.target or self.stop.iterations):
+            raise ValueError("a command takes only a time_limit: no reduction, target or iterations")
         return self
 
 

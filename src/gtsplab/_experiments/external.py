@@ -7,14 +7,14 @@ import shutil
 import subprocess
 import tempfile
 import time
-from collections.abc import Callable
 from importlib.metadata import EntryPoint, entry_points
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from gtsplab._core.clock import Clock
+from gtsplab._api.own_solver import OwnSolver
 from gtsplab._core.errors import GtspError, InputError
+from gtsplab._core.sources import source_hash
 from gtsplab._formats.tours import read_tour
 from gtsplab._formats.tsplib_writer import write_gtsplib
 from gtsplab._model.checking import checked_cost
@@ -23,6 +23,8 @@ from gtsplab._model.instance import Instance, costs_of
 # The `solver` of a variant that has an entry point, and of one that has a command.
 PYTHON = "python"
 COMMAND = "command"
+# The `stop_reason` in the record of such a run, unless one of our limits ended it.
+ENDED_BY_ITSELF = "external"
 _GROUP = "gtsplab.solvers"
 
 
@@ -48,29 +50,28 @@ def external_code(solver: str, parameters: dict[str, Any]) -> str:
         if not (located := shutil.which(program)):
             raise InputError(f"the program {program!r} was not found, or cannot be run")
         files = [Path(located), *(Path(word) for word in arguments if len(word) < 250 and Path(word).is_file())]
-    return hashlib.sha256(b"".join(path.read_bytes() for path in files if path.is_file())).hexdigest()[:12]
+    source = b"".join(path.read_bytes() for path in files if path.is_file())
+    if solver == PYTHON and b"toolkit" in source:
+        source += source_hash("gtsplab.toolkit").encode()
+    return hashlib.sha256(source).hexdigest()[:12]
 
 
-def run_external(
-    solver: str, parameters: dict[str, Any], instance: Instance, seed: int, time_limit: float | None
-) -> dict:
-    unnamed = Instance(costs_of(instance), instance.clusters)
-    if solver == PYTHON:
-        function: Callable[..., Any] = _entry_point(parameters["entry_point"]).load()
-        clock = Clock(counts_cpu=True)
-        tour = list(function(unnamed, seed=seed, time_limit=time_limit, **parameters["arguments"]))
-        cpu, wall = clock.cpu(), clock.wall()
-    else:
-        values = {**parameters["arguments"], "seed": seed, "time_limit": time_limit or 0}
-        tour, cpu, wall = _run_command(parameters["command"], values, unnamed)
+def load_function(parameters: dict[str, Any]) -> OwnSolver:
+    return _entry_point(parameters["entry_point"]).load()
+
+
+def run_command(parameters: dict[str, Any], instance: Instance, seed: int, time_limit: float | None) -> dict:
+    """The fields of the run's record."""
+    values = {**parameters["arguments"], "seed": seed, "time_limit": time_limit or 0}
+    tour, cpu, wall = _call(parameters["command"], values, Instance(costs_of(instance), instance.clusters))
     cost = checked_cost(instance, tour)
     return {
         "cost": cost,
-        "stop_reason": "external",
+        "stop_reason": ENDED_BY_ITSELF,
         "cpu_seconds": round(cpu, 5),
         "wall_seconds": round(wall, 5),
         "trace": [[round(cpu, 4), cost]],
-        "tour": [int(vertex) for vertex in tour],
+        "tour": tour,
     }
 
 
@@ -80,7 +81,7 @@ def _children_seconds() -> float:
     return times.children_user + times.children_system
 
 
-def _run_command(words: list[str], values: dict[str, Any], instance: Instance) -> tuple[list[int], float, float]:
+def _call(words: list[str], values: dict[str, Any], instance: Instance) -> tuple[list[int], float, float]:
     with tempfile.TemporaryDirectory(prefix="gtsplab-external-") as folder:
         paths = {"instance": Path(folder, "instance.gtsp"), "tour": Path(folder, "result.tour")}
         write_gtsplib(instance, paths["instance"])

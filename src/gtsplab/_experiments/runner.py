@@ -4,18 +4,20 @@ import multiprocessing
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from multiprocessing.connection import Connection
 from typing import Any, NamedTuple
 
 import psutil
 
+from gtsplab._api.own_solver import execute_own
 from gtsplab._api.precompile import warm_up
 from gtsplab._api.reducing import reduce
-from gtsplab._api.request import Limits, checked_request
+from gtsplab._api.request import Limits, checked_call, checked_request
 from gtsplab._api.solving import execute
 from gtsplab._core.clock import Clock
 from gtsplab._core.errors import GtspError, InputError
-from gtsplab._experiments.external import run_external
+from gtsplab._experiments.external import COMMAND, ENDED_BY_ITSELF, PYTHON, load_function, run_command
 from gtsplab._experiments.records import Record, new_record, read_records, write_records
 from gtsplab._experiments.subjects import Loader, Storage
 from gtsplab._experiments.tasks import COUNT, REDUCE, Batch, Method, Series, record_path
@@ -127,11 +129,17 @@ def _measure(method: Method, series: Series, seed: int, instance: Instance) -> R
         done = reduce(instance, str(method.reduction))
         counts = {key: getattr(done, key) for key in ("vertices_removed", "edges_removed", "edges_considered")}
         return {**counts, "cpu_seconds": round(done.cpu_seconds, 5), "wall_seconds": round(done.seconds, 5)}
-    if method.solver not in SOLVERS:
-        return run_external(method.solver, method.parameters, instance, seed, series.time_limit)
+    if method.solver == COMMAND:
+        return run_command(method.parameters, instance, seed, series.time_limit)
     limits = Limits(seed=seed, threads=method.threads, **series.stop)
-    request = checked_request(instance, method.solver, method.parameters, limits, method.reduction)
-    result = execute(request, Clock(counts_cpu=True))
+    if method.solver == PYTHON:
+        function, call = load_function(method.parameters), checked_call(instance, limits, method.reduction)
+        result = execute_own(call, function, method.parameters["arguments"], Clock(counts_cpu=True))
+        if result.stop_reason == "converged":
+            result = replace(result, stop_reason=ENDED_BY_ITSELF)
+    else:
+        request = checked_request(instance, method.solver, method.parameters, limits, method.reduction)
+        result = execute(request, Clock(counts_cpu=True))
     if result.stop_reason == "interrupted":
         raise KeyboardInterrupt
     return {

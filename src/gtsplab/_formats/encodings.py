@@ -91,24 +91,38 @@ def _detect(content: bytes, first_bad_line: int) -> Decoded:
     good = len(re.findall("[^\0-\x7f]", content.decode("utf-8", "ignore")))
     bad = content.decode("utf-8", "replace").count("\ufffd")
     if good and bad == 1:
-        raise InputError(f"the text is UTF-8 except for a byte on line {first_bad_line}; {_HOW}")
+        raise InputError(
+            f"the text would be UTF-8 except for a byte on line {first_bad_line}, so it is damaged or in another "
+            f"encoding; {_HOW}"
+        )
     if readings and good < bad:  # Otherwise it may as well be UTF-8 with some lines in another encoding.
         best, *others = readings
-        if western := next((reading for reading in readings if reading.encoding == _WESTERN), None):
+        western = next((reading for reading in readings if reading.encoding == _WESTERN), None)
+        if western and (_has_latin_word(western) or not any(map(_is_east_asian, readings))):
             return Decoded(content.decode(_WESTERN), _doubt_about(western, readings))
-        is_clear = not others or best.likelihood >= _CLEAR_LEAD * others[0].likelihood
+        is_clear = not western and (not others or best.likelihood >= _CLEAR_LEAD * others[0].likelihood)
         if is_clear and sum(map(len, words)) >= _FEWEST_BYTES:
             return Decoded(content.decode(best.encoding), f"read as {best}; if that is wrong, {_HOW}")
-    options = f": it may be {' or '.join(map(str, readings[:3]))}" if readings else ""
+    options = f": it may be {' or '.join(map(str, readings[:3]))}, among others" if readings else ""
     raise InputError(f"line {first_bad_line} is not UTF-8, and the encoding is in doubt{options}; {_HOW}")
+
+
+def _has_latin_word(reading: _Reading) -> bool:
+    """Without one, Western letters and signs are as likely to be the halves of other characters."""
+    return any(re.search("[A-Za-z]{2}", word) for word in reading.words)
+
+
+def _is_east_asian(reading: _Reading) -> bool:
+    return all(any(_script(character) == "WIDE" for character in word) for word in reading.words)
 
 
 def _doubt_about(western: _Reading, readings: list[_Reading]) -> str | None:
     """Text that reads well as Western is taken as such, but the code pages of its neighbours differ in few letters."""
     others = [reading for reading in readings if reading is not western]
-    if others and (readings[0] is not western or set("".join(western.words)) & _OFTEN_MISREAD):
+    is_usual = _has_latin_word(western) and not set("".join(western.words)) & _OFTEN_MISREAD
+    if others and not (is_usual and readings[0] is western):
         return f"read as {western}, but it may be {others[0]}; if so, {_HOW}"
-    return None
+    return None if _has_latin_word(western) else f"read as {western}; if that is wrong, {_HOW}"
 
 
 def _readings(content: bytes, words: list[bytes]) -> list[_Reading]:
@@ -145,6 +159,8 @@ def _looks_like_writing(words: list[str]) -> bool:
 def _looks_like_a_word(word: str) -> bool:
     if any(unicodedata.category(character) in ("Cc", "Co", "Cn") for character in word):
         return False
+    if word and unicodedata.category(word[0]) == "Mn":  # A mark with no letter to sit on.
+        return False
     accented = "".join("x" if not letter.isascii() and _script(letter) == "LATIN" else " " for letter in word)
     is_word_of_a_script = any(letter.isalpha() and _script(letter) not in _NO_OTHER_SCRIPT for letter in word)
     if "xxxx" in accented or (len(word) > 1 and not is_word_of_a_script and not any(map(str.isascii, word))):
@@ -155,7 +171,7 @@ def _looks_like_a_word(word: str) -> bool:
 def _may_follow(before: str, after: str) -> bool:
     if not (before.isalpha() and after.isalpha()):
         return before.isascii() or after.isascii() or not (_is_stray_sign(before) or _is_stray_sign(after))
-    if before.islower() and after.isupper():
+    if before.islower() and after.isupper() and not (after.isascii() and _script(before) == "LATIN"):  # CaféBar
         return False
     scripts = {_script(before), _script(after)}
     if scripts == {"LATIN", "WIDE"}:  # A capital does stand beside Chinese, as in the name of a gate or a block.

@@ -22,11 +22,12 @@ class MarkError(Exception):
         self.cell = cell
 
 
-def decimal_mark(cells: Iterable[str], points_are_usual: bool) -> str:
-    """The mark that the cells show to be the decimal one. Raises `MarkError` if they disagree or leave it open.
+class OnlyDoubtfulPoints(MarkError):
+    """Every number with a mark is like 1.250."""
 
-    With `points_are_usual`, as in a file with commas between its cells, 1.250 alone counts as a decimal.
-    """
+
+def decimal_mark(cells: Iterable[str]) -> str:
+    """The mark that the cells show to be the decimal one. Raises `MarkError` if they disagree or leave it open."""
     witnesses: dict[str, list[str]] = {".": [], ",": []}
     doubtful: list[str] = []
     for cell in cells:
@@ -39,9 +40,12 @@ def decimal_mark(cells: Iterable[str], points_are_usual: bool) -> str:
         )
     if witnesses["."] or witnesses[","]:
         return "." if witnesses["."] else ","
+    cause = "may have a decimal mark or a thousands separator; add a digit or drop it"
     for cell in doubtful:
-        if "," in cell or not points_are_usual:
-            raise MarkError(cell, "may have a decimal mark or a thousands separator; add a digit or drop it")
+        if "," in cell:
+            raise MarkError(cell, cause)
+    if doubtful:
+        raise OnlyDoubtfulPoints(doubtful[0], cause)
     return "."
 
 

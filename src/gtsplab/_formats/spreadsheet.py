@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 from gtsplab._core.errors import InputError, file_error, shorten
 from gtsplab._core.escaping import spreadsheet_safe
 from gtsplab._core.files import FilePath, write_text
-from gtsplab._formats.local_numbers import MarkError, Typed, decimal_mark, to_number
+from gtsplab._formats.local_numbers import MarkError, OnlyDoubtfulPoints, Typed, decimal_mark, to_number
 
 TITLE_LINES = 30  # The header must be among so many first lines.
 _DELIMITERS = ",;\t|"
@@ -80,13 +80,24 @@ class Spreadsheet:
 
     def numbers(self, *columns: str, blank: float | None = None) -> list[list[float]]:
         """These columns share one decimal mark. An empty cell is an error, unless a value is given for `blank`."""
+        mark = self._decimal_mark(columns)
+        return [self._column_numbers(column, mark, blank) for column in columns]
+
+    def _decimal_mark(self, columns: Sequence[str]) -> str:
         texts = [self.cells(column) for column in columns]
         try:
-            mark = decimal_mark((cell for cells in texts for cell in cells), points_are_usual=self.delimiter != ";")
+            return decimal_mark(cell for cells in texts for cell in cells)
         except MarkError as error:
             row = next(cells.index(error.cell) for cells in texts if error.cell in cells)
-            raise self.error(row, str(error)) from None
-        return [self._column_numbers(column, mark, blank) for column in columns]
+            only_points = isinstance(error, OnlyDoubtfulPoints)
+            # Commas between cells go with decimal points, and no angle has thousands.
+            if only_points and (self.delimiter == "," or "lat" in columns):
+                return "."
+            if not only_points or self.delimiter == ";":
+                raise self.error(row, str(error)) from None
+            remark = f"{shorten(error.cell)} is read as a decimal; if its point separates thousands, remove it"
+            warnings.warn(str(self.error(row, remark)), stacklevel=2)
+            return "."
 
     def _column_numbers(self, column: str, mark: str, blank: float | None) -> list[float]:
         values = []

@@ -10,6 +10,7 @@ from gtsplab._model.costs import SPHERICAL_METRICS
 from gtsplab._model.instance import Instance, costs_of
 
 BY_POSITION_COMMENT = "gtsplab format 1: vertices are numbered by position"
+POSITIONS_COMMENT = "gtsplab format 1: by position, the vertices are "
 
 
 def own_numbers(instance: Instance) -> Sequence[int]:
@@ -30,6 +31,13 @@ def axis_names(instance: Instance) -> Sequence[str]:
     if getattr(costs_of(instance), "metric", "") in SPHERICAL_METRICS:
         return "lat", "lon"
     return ("x", "y", "z")[: instance.coordinates.shape[1]]
+
+
+def positions_comments(instance: Instance, tour: Sequence[int]) -> list[str]:
+    """For a tour that is written in its file's own numbers, so that it also fits a written copy of the instance."""
+    if list(own_numbers(instance)) == list(range(1, instance.n + 1)):
+        return []
+    return [POSITIONS_COMMENT + " ".join(str(vertex + 1) for vertex in tour)]
 
 
 def write_tour(

@@ -15,7 +15,13 @@ from gtsplab._core.files import FilePath
 from gtsplab._formats.keywords import Document, parse_document
 from gtsplab._formats.spreadsheet import Spreadsheet, find_spreadsheet, text_headers
 from gtsplab._formats.text import Passage, as_text, read_bytes
-from gtsplab._formats.tour_writer import BY_POSITION_COMMENT, axis_names, is_numbered_from_one, own_numbers
+from gtsplab._formats.tour_writer import (
+    BY_POSITION_COMMENT,
+    POSITIONS_COMMENT,
+    axis_names,
+    is_numbered_from_one,
+    own_numbers,
+)
 from gtsplab._model.checking import checked_cost
 from gtsplab._model.instance import Instance
 
@@ -28,17 +34,17 @@ _LENGTH = re.compile(r"Length = (-?\d+(?:\.\d+)?(?:e[-+]?\d+)?)")
 def read_tour(path: FilePath, instance: Instance, closed: bool = True, encoding: str | None = None) -> list[int]:
     """Vertex indices, from a TSPLIB file's first tour, GLNS's output, a CSV with the column id, or bare numbers."""
     text = _text(path, encoding)
+    if sheet := find_spreadsheet(text_headers(path, text), _COLUMNS, [{"id"}]):
+        return _without_return(_labelled_tour(sheet, instance), instance)
     if found := _GLNS_TOUR.search(text):
         numbers = Passage(path, text.count("\n", 0, found.start(1)) + 1, found[1].replace(",", " "))
         return _numbered_tour(numbers, range(1, instance.n + 1), instance)
-    if sheet := find_spreadsheet(text_headers(path, text), _COLUMNS, [{"id"}]):
-        return _without_return(_labelled_tour(sheet, instance), instance)
     document = parse_document(path, text)
     if not document.entries:
         return _numbered_tour(Passage(path, 1, text.replace("EOF", "")), own_numbers(instance), instance)
     if BY_POSITION_COMMENT in document.comments:
         return _numbered_tour(document["TOUR_SECTION"], range(1, instance.n + 1), instance)
-    return _unmarked_tour(document, instance, closed)
+    return _by_stated_positions(document, instance, closed) or _unmarked_tour(document, instance, closed)
 
 
 def read_valid_tour(path: FilePath, instance: Instance, closed: bool = True, encoding: str | None = None) -> list[int]:
@@ -79,10 +85,26 @@ def _numbered_tour(section: Passage, numbers: Sequence[int], instance: Instance)
     return _without_return(tour, instance)
 
 
+def _stated_length(document: Document) -> float | None:
+    return next((float(found[1]) for found in map(_LENGTH.fullmatch, document.comments) if found), None)
+
+
+def _by_stated_positions(document: Document, instance: Instance, closed: bool) -> list[int] | None:
+    """A tour in its file's own numbers also lists positions, which count if the instance was written since."""
+    listed = [line.removeprefix(POSITIONS_COMMENT) for line in document.comments if line.startswith(POSITIONS_COMMENT)]
+    stated = _stated_length(document)
+    if listed and stated is not None and is_numbered_from_one(instance):
+        with suppress(InputError):
+            tour = _numbered_tour(Passage(document.path, 1, listed[0]), range(1, instance.n + 1), instance)
+            if math.isclose(checked_cost(instance, tour, closed), stated, rel_tol=1e-12):
+                return tour
+    return None
+
+
 def _unmarked_tour(document: Document, instance: Instance, closed: bool) -> list[int]:
     """The numbers are the instance's own, unless the length that the file states shows them to be positions."""
     section, own = document["TOUR_SECTION"], own_numbers(instance)
-    stated = next((float(found[1]) for found in map(_LENGTH.fullmatch, document.comments) if found), None)
+    stated = _stated_length(document)
     numberings = {"by the instance's own numbers": own, "by position, from 1": range(1, instance.n + 1)}
     if stated is not None:
         numberings["by position, from 0"] = range(instance.n)

@@ -1,9 +1,10 @@
 """Read the sheets of an .xlsx workbook as rows of text."""
 
 import io
+import re
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from itertools import islice
@@ -21,6 +22,9 @@ SIGNATURE = b"PK\x03\x04"
 _MEMORY_PER_BYTE = 20
 # A cell far to the right makes its whole row, so a small file could otherwise ask for any number of empty ones.
 _MOST_CELLS = 50_000_000
+# A sheet has none. As with tabs, nothing then shows what a point in a text cell means.
+_NO_DELIMITER = "\t"
+_FORMULA = re.compile(rb"<(?:\w+:)?f[ >]")
 
 
 class Workbook:
@@ -34,6 +38,8 @@ class Workbook:
             _require_modest_size(content)
             book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
             self._sheets: dict[str, Any] = {sheet.title: sheet for sheet in book.worksheets}
+            # openpyxl gives either the values or the formulas, so a book with formulas is read twice.
+            self._formulas = openpyxl.load_workbook(io.BytesIO(content), True) if _has_formulas(content) else None
 
     @property
     def sheet_names(self) -> list[str]:
@@ -42,20 +48,29 @@ class Workbook:
     def headers(self, name: str) -> list[Header]:
         """Each of the sheet's first rows, as a possible header."""
         return [
-            Header(f"{self._path}, sheet {name!r}", line, cells, ",", partial(self._rows, name, line))
+            Header(f"{self._path}, sheet {name!r}", line, cells, _NO_DELIMITER, partial(self._rows, name, line))
             for line, cells in islice(self._rows(name, 0), TITLE_LINES)
         ]
 
     def _rows(self, name: str, after: int) -> Rows:
-        sheet, cells_seen = self._sheets[name], 0
-        sheet.reset_dimensions()  # Programs other than Excel often state them wrongly.
+        cells_seen = 0
         with self._reading():
-            for line, values in enumerate(sheet.iter_rows(values_only=True), 1):
+            for line, values in enumerate(self._values(name), 1):
                 cells_seen += len(values)
                 if line > MAX_VERTICES or cells_seen > _MOST_CELLS:
                     raise InputError(f"the sheet {name!r} is too large")
                 if line > after and values.count(None) < len(values):
                     yield line, [_cell_text(value) for value in values]
+
+    def _values(self, name: str) -> Iterator[Sequence[object]]:
+        sheet = self._sheets[name]
+        sheet.reset_dimensions()  # Programs other than Excel often state them wrongly.
+        if self._formulas is None:
+            yield from sheet.iter_rows(values_only=True)
+            return
+        self._formulas[name].reset_dimensions()
+        for cells, formulas in zip(sheet.iter_rows(), self._formulas[name].iter_rows(values_only=True), strict=True):
+            yield list(map(_saved_value, cells, formulas))
 
     @contextmanager
     def _reading(self) -> Iterator[None]:
@@ -77,6 +92,18 @@ def _require_modest_size(content: bytes) -> None:
     if size > limit:
         raise InputError(f"the workbook unpacks to more than {limit // 2**20} MB; if that is right, save it as CSV")
     require_memory(_MEMORY_PER_BYTE * size, "reading this workbook")
+
+
+def _has_formulas(content: bytes) -> bool:
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        return any(_FORMULA.search(archive.read(name)) for name in archive.namelist() if "worksheets/" in name)
+
+
+def _saved_value(cell: Any, formula: object) -> object:
+    """A formula that no spreadsheet program has worked out must not pass for an empty cell."""
+    if cell.value is None and formula is not None and cell.data_type == "n":
+        return f"a formula with no saved value: {formula}"
+    return cell.value
 
 
 def _cell_text(value: object) -> str:

@@ -23,7 +23,12 @@ _HASHED_COSTS_LIMIT = 2000
 class Instance:
     """Vertices, the costs between them, and their clusters. Build one with a `from_` method or `gtsplab.read`.
 
-    Vertices are indexed from 0. `labels[i]` is the user's or the file's own name for vertex i.
+    Vertices are indexed from 0, and every tour is a list of such indices. An instance does not change once it is built.
+
+    Attributes:
+        name: a name for reports. No solver sees it.
+        labels: your own name, or the file's, for each vertex. `index(label)` is the way back.
+        cluster_labels: the same for each cluster.
     """
 
     def __init__(
@@ -34,7 +39,7 @@ class Instance:
         name: str = "",
         display: Array | None = None,
     ) -> None:
-        """Private: the arguments may change between releases."""
+        """Do not call this: use a `from_` method. The arguments may change between releases."""
         self.name = str(name)
         self.labels: Sequence[Hashable] = range(len(costs)) if labels is None else labels
         if len(self.labels) != len(costs):
@@ -50,9 +55,13 @@ class Instance:
     ) -> "Instance":
         """An instance from one row of coordinates for each vertex.
 
-        `clusters` is a label for each vertex, lists of vertex indices, a dict of such lists, or None for a plain TSP.
-        `metric` is "euclidean" (not rounded), "great_circle" (latitude and longitude in degrees; costs in metres)
-        or a TSPLIB type such as "EUC_2D".
+        Args:
+            coordinates: 2 or 3 numbers for each vertex.
+            clusters: a label for each vertex, lists of vertex indices, a dict of such lists, or None for a plain TSP.
+            metric: "euclidean" (not rounded), "great_circle" (latitude and longitude in degrees; costs in metres)
+                or a TSPLIB type such as "EUC_2D".
+            labels: a name for each vertex; by default its index.
+            name: the instance's name.
         """
         names = vertex_labels(labels)
         return cls(point_costs(coordinates, metric, names), clusters, names, name)
@@ -61,7 +70,12 @@ class Instance:
     def from_matrix(cls, matrix: Any, clusters: Any = None, *, labels: Any = None, name: str = "") -> "Instance":
         """An instance whose cost from i to j is `matrix[i][j]`; inf forbids the edge and the diagonal is ignored.
 
-        A DataFrame gives its index as the labels, and its columns and a Series of clusters are matched to it by name.
+        Args:
+            matrix: a square array, list of lists or DataFrame. A DataFrame gives its index as the labels, and its
+                columns and a Series of clusters are matched to that by name.
+            clusters: a label for each vertex, lists of vertex indices, a dict of such lists, or None for a plain TSP.
+            labels: a name for each vertex; by default its index.
+            name: the instance's name.
         """
         if hasattr(matrix, "columns"):
             matrix, clusters = aligned_frame(matrix, clusters)
@@ -73,7 +87,10 @@ class Instance:
     def from_dataframe(cls, frame: Any, *, cluster: str | None = "cluster", name: str = "") -> "Instance":
         """An instance from a DataFrame with the columns x, y (and z) or lat, lon, and one for the cluster's label.
 
-        The vertices' labels are the column id, or else the index. `cluster=None` makes a plain TSP.
+        Args:
+            frame: a row for each vertex. The vertices' labels are the column id, or else the index.
+            cluster: the name of the column of clusters, or None for a plain TSP.
+            name: the instance's name.
         """
         columns = {str(column).lower(): column for column in getattr(frame, "columns", ())}
         found = [
@@ -102,8 +119,12 @@ class Instance:
     ) -> "Instance":
         """An arc routing problem: the cheapest closed walk over every required link and vertex of a graph.
 
-        Each link is (from, to, cost), (from, to, cost, cost backwards) or (from, to, cost, cost backwards, required).
-        A cost backwards of None or inf makes it one-way. Links are required unless they say otherwise.
+        Args:
+            links: each is (from, to, cost), (from, to, cost, cost backwards) or (from, to, cost, cost backwards,
+                required). A cost backwards of None or inf makes it one-way. By default a link is required.
+            required_vertices: places that the walk must also visit, such as a depot.
+            coordinates: (x, y) by place, only for drawing the walk.
+            name: the instance's name.
         """
         rows = links.itertuples(index=False) if hasattr(links, "itertuples") else links
         return from_network(build_network(rows, required_vertices, coordinates), name, cls)
@@ -120,6 +141,7 @@ class Instance:
 
     @property
     def symmetric(self) -> bool:
+        """Whether every edge costs the same in both directions."""
         return self._costs.symmetric
 
     @property

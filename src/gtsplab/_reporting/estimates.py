@@ -12,7 +12,7 @@ LEVEL = 0.05  # Of every test and interval in the report.
 class Estimate(NamedTuple):
     published: float
     measured: float
-    low: float = math.nan  # NaN where nothing is random, or there are too few values.
+    low: float = math.nan  # NaN where nothing is random; infinite where there are too few values.
     high: float = math.nan
 
 
@@ -29,7 +29,7 @@ def mean_over_rows(published: pd.Series, values: pd.Series) -> Estimate:
         freedom = variance**2 / (variances**2 / (counts - 1)).sum() if variance else 1
     else:
         variance, freedom = (means - published[means.index]).var() / len(means), max(1, len(means) - 1)
-    margin = stats.t.ppf(1 - LEVEL / 2, freedom) * math.sqrt(variance)
+    margin = stats.t.ppf(1 - LEVEL / 2, freedom) * math.sqrt(variance) if not math.isnan(variance) else math.inf
     return Estimate(published[means.index].mean(), means.mean(), means.mean() - margin, means.mean() + margin)
 
 

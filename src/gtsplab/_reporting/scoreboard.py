@@ -136,5 +136,6 @@ def scoreboard_sheet(tables: Mapping[str, Measurements]) -> Sheet:
 
 def _cells(finding: Finding) -> tuple[str, ...]:
     published, measured, low, high = map(finding.shown, finding.estimate)
-    figures = published, measured, f"[{low}, {high}]" if low else "", finding.shown(finding.ours)
+    interval = f"[{low}, {high}]" if math.isfinite(finding.estimate.low) else ""
+    figures = published, measured, interval, finding.shown(finding.ours)
     return finding.claim, finding.table, *figures, finding.rule.text, finding.verdict, finding.reason, finding.coverage

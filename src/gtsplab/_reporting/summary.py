@@ -56,7 +56,7 @@ def _sentences(found: list[Finding]) -> list[str]:
 def _figures(finding: Finding) -> str:
     measured, published = finding.shown(finding.estimate.measured), finding.shown(finding.estimate.published)
     ours = "" if math.isnan(finding.ours) else f", ours {finding.shown(finding.ours)}"
-    return f'"{finding.claim}" (measured {measured}, published {published}{ours})'
+    return f'"{finding.claim}" (measured {measured}, published {published}{ours}; {finding.coverage})'
 
 
 def _vertex_counts(data: Measurements) -> list[str]:

@@ -35,6 +35,9 @@ def judge(estimate: Estimate, rule: Rule) -> tuple[Verdict, str]:
         # Agreement counts only if a figure twice as far off as the rule allows would have been noticed.
         if estimate.high - estimate.low > 4 * tolerance:
             return "not tested", too_wide
+        # Nor is an effect reproduced, such as a saving, if there may be none at all.
+        if estimate.low <= 0 < estimate.published - tolerance:
+            return "not tested", "has an interval that reaches down to zero"
         return "reproduced", "agrees with the published figure"
     if estimate.low - _ROUNDING <= estimate.published <= estimate.high + _ROUNDING:
         return "not tested", too_wide

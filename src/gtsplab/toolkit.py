@@ -1,0 +1,159 @@
+"""Parts for a solver of your own: the compiled searches and operators that ours are built from.
+
+A tour is an array of vertex indices, one from each cluster, in visiting order. Every function checks the tours that it
+is given, leaves them as they are, and returns a new array. `seed` is a whole number or a `numpy.random.Generator`;
+in a loop, make one generator and pass it to every call.
+
+    def my_solver(instance, seed, time_limit):
+        random = np.random.default_rng(seed)
+        while True:
+            yield toolkit.improve(instance, toolkit.first_tour(instance, random, method="random"))
+
+    result = gtsplab.solve(instance, my_solver, time_limit=1)
+
+The first call on an instance prepares it, and later calls reuse that. docs/tutorial.md goes from here to a report.
+"""
+
+import math
+from collections.abc import Iterable, Sequence
+from itertools import cycle
+
+import numpy as np
+
+import gtsplab._search.genetic.operators as operators
+import gtsplab._solvers.papers.gk.improvement as gk
+from gtsplab._api.workspace import CLUSTER_OPTIMISATION, LIN_KERNIGHAN, require_instance, workspace_of
+from gtsplab._core.arrays import flags, ints
+from gtsplab._core.errors import InputError, shorten, unknown_name
+from gtsplab._core.limits import require_memory
+from gtsplab._core.random import new_random
+from gtsplab._model.checking import edge_costs, tour_indices
+from gtsplab._model.costs import Indices
+from gtsplab._model.instance import Instance, total_cost
+from gtsplab._search.tours.construction import nearest_neighbour_tour, random_tour
+
+__all__ = ["SEARCHES", "candidates", "crossover", "first_tour", "improve", "mutate", "optimise_clusters", "tour_cost"]
+
+SEARCHES = (LIN_KERNIGHAN, CLUSTER_OPTIMISATION, *gk.SEARCHES)
+"""The names that `improve` takes."""
+
+_Seed = int | np.random.Generator | None
+_FIRST_TOURS = ("nearest", "random")
+# The shares of a tour that GK's mutation moves, from its paper.
+_SHORTEST_FRAGMENT = 0.05
+_LONGEST_FRAGMENT = 0.3
+
+
+def tour_cost(instance: Instance, tour: Iterable[int]) -> int | float:
+    """The cost of a closed tour, in the instance's own units; inf if it uses a forbidden edge."""
+    require_instance(instance)
+    return total_cost(instance, edge_costs(instance, tour_indices(instance, tour)))
+
+
+def first_tour(instance: Instance, seed: _Seed = None, *, method: str = "nearest") -> Indices:
+    """A tour to start from. It may use forbidden edges.
+
+    Args:
+        instance: the instance.
+        seed: the source of its random choices. Without one, each call draws its own.
+        method: "nearest" goes from a random vertex to the nearest unvisited cluster, and so on. "random" takes a
+            random order of the clusters, and a random vertex of each.
+    """
+    space, generator = workspace_of(instance), _generator(seed)
+    if method not in _FIRST_TOURS:
+        raise InputError(unknown_name("method", method, _FIRST_TOURS))
+    if method == "random" or instance.m == 1:
+        return space.original[random_tour(space.problem, generator)]
+    return space.original[nearest_neighbour_tour(space.problem, space.near_clusters, new_random(generator))]
+
+
+def optimise_clusters(instance: Instance, tour: Iterable[int]) -> Indices:
+    """The cheapest tour that visits the clusters in the same order as `tour`."""
+    space = workspace_of(instance)
+    own = space.checked(instance, tour)
+    space.optimise_clusters(own)
+    return space.original[own]
+
+
+def improve(
+    instance: Instance,
+    tour: Iterable[int],
+    searches: str | Sequence[str] = (LIN_KERNIGHAN, CLUSTER_OPTIMISATION),
+    *,
+    seed: _Seed = 0,
+) -> Indices:
+    """A tour that is no worse, from running the searches in turn until none of them helps.
+
+    Args:
+        instance: the instance.
+        tour: the tour to start from. The result may begin at another cluster.
+        searches: one or more of `SEARCHES`.
+            "lin_kernighan" exchanges up to five edges at a time, and chooses the vertices at their ends.
+            "cluster_optimisation" is `optimise_clusters`.
+            "inserts", "swaps", "two_opt", "direct_two_opt", "choosing_two_opt" and "neighbour_swap_2" to
+            "neighbour_swap_4" are the searches of the memetic algorithm GK. They store all n x n costs.
+        seed: it decides the order in which Lin-Kernighan looks at the clusters.
+    """
+    space, generator = workspace_of(instance), _generator(seed)
+    names = list(searches) if isinstance(searches, Iterable) and not isinstance(searches, str) else [searches]
+    for name in names:
+        if name not in SEARCHES:
+            raise InputError(unknown_name("search", name, SEARCHES))
+    own, least, searches_without_gain = space.checked(instance, tour), math.inf, 0
+    for name in cycle(names):
+        length = space.search(name, own, generator)
+        if length < least:  # The search has just run to its own end, so only the others can gain more.
+            least, searches_without_gain = length, 0
+        searches_without_gain += 1
+        if searches_without_gain >= len(names):
+            break
+    return space.original[own]
+
+
+def candidates(instance: Instance, count: int = 10) -> Indices:
+    """An array with a row for each vertex: the vertices in other clusters that it reaches most cheaply, in order.
+
+    Args:
+        instance: the instance.
+        count: the length of a row. It is less if some vertex has fewer others. Forbidden edges come last.
+    """
+    space = workspace_of(instance)
+    if not isinstance(count, int | np.integer) or count < 1:
+        raise InputError(f"count must be a whole number from 1 up, not {shorten(count)}")
+    width = min(int(count), instance.n - int(np.diff(space.problem.start).max()))
+    require_memory(32 * instance.n * width, f"{width} candidates for each vertex")
+    lists = np.empty((instance.n, width), np.int64)
+    if width > 0:
+        lists[space.original] = space.original[space.nearest(space.problem, width).heads]
+    return lists
+
+
+def crossover(instance: Instance, first: Iterable[int], second: Iterable[int], seed: _Seed = None) -> Indices:
+    """GK's crossover: a random fragment of `first`, and then the other clusters as `second` visits them.
+
+    Without a `seed`, each call draws its own.
+    """
+    space, generator, m = workspace_of(instance), _generator(seed), instance.m
+    mother, father, child = space.checked(instance, first), space.checked(instance, second), ints(m)
+    start, length = int(generator.integers(m)), int(generator.integers(1, max(2, m)))
+    operators.ordered_crossover(space.problem, mother, father, start, length, flags(m), child)
+    return space.original[child]
+
+
+def mutate(instance: Instance, tour: Iterable[int], seed: _Seed = None) -> Indices:
+    """GK's mutation: move a random fragment, of 5 to 30 % of the tour, to a random place.
+
+    Without a `seed`, each call draws its own.
+    """
+    space, generator, m = workspace_of(instance), _generator(seed), instance.m
+    parents, children = space.checked(instance, tour)[None], ints(1, m)
+    shortest, longest = operators.fragment_lengths(m, _SHORTEST_FRAGMENT, _LONGEST_FRAGMENT)
+    operators.mutate_some(new_random(generator), parents, shortest, longest, children)
+    return space.original[children[0]]
+
+
+def _generator(seed: _Seed) -> np.random.Generator:
+    try:
+        return np.random.default_rng(seed)
+    except (TypeError, ValueError):
+        raise InputError(f"seed must be a whole number from 0 up or a Generator, not {shorten(seed)}") from None

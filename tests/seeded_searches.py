@@ -1,0 +1,54 @@
+"""Print what every solver finds on a few tiny instances. test_without_compiler.py runs this in both modes."""
+
+import json
+
+import numpy as np
+from helpers import random_instance
+
+import gtsplab
+import gtsplab._solvers.ours.auto.regions
+import gtsplab._solvers.ours.auto.solver
+from gtsplab import Instance, toolkit
+from gtsplab._solvers.registry import SOLVERS
+
+SMALL = {
+    "eax": {"population": 8},
+    "lns": {"steps_per_cluster": 20, "most_removed": 4},
+    "glkh": {"runs": 2, "max_trials": 1, "initial_period": 10},
+    "exact": {"heuristic_start": False},
+    "sd": {"population": 10},
+    "sg": {"islands": 1, "population": 8, "island_idle_generations": 1},
+    "pso": {"particles": 4},
+    "gk": {"size_base": 1, "first_generation": 1, "first_generation_asymmetric": 1},
+}
+SMALL["gkk"] = SMALL["gk"] | {"plain": True, "skip_unreachable": True}
+
+
+def outcome(instance, solver, **options):
+    result = gtsplab.solve(instance, solver, parameters=SMALL.get(solver), iteration_limit=3, **options)
+    return result.tour, result.iterations, result.lower_bound
+
+
+def searches():
+    for kind in ("plane", "floats", "asymmetric", "forbidden", "strokes", "windy"):
+        instance = random_instance(1, 9, kind)
+        for solver in SOLVERS:
+            yield f"{solver} on {kind}", outcome(instance, solver)
+        start = toolkit.first_tour(instance, 0, method="random")
+        yield f"toolkit on {kind}", [toolkit.improve(instance, start, name).tolist() for name in toolkit.SEARCHES]
+        yield f"reduction of {kind}", gtsplab.reduce(instance).instance.fingerprint
+    yield "a fixed start", outcome(random_instance(2, 9, "strokes"), "eax", closed=False, start=0)
+    globe = Instance.from_coordinates(np.random.default_rng(0).uniform(-60, 60, (30, 2)), metric="GEO")
+    yield "clustering", outcome(gtsplab.cluster(globe), "auto")
+
+    # What only a larger instance would reach.
+    gtsplab._solvers.ours.auto.solver._ENUMERATION_WORK = 0
+    streets = [(place, (place + step) % 7, 1 + place * step, 3) for place in range(7) for step in (1, 3)]
+    yield "streets", outcome(Instance.from_links([*streets, (0, 2, 4)]), "auto")
+    yield "a race", outcome(random_instance(3, 8, "asymmetric", largest=5), "auto")
+    gtsplab._solvers.ours.auto.solver._REGIONS_FROM = 10
+    yield "regions", outcome(random_instance(4, 24, "plane", largest=2), "auto")
+
+
+if __name__ == "__main__":
+    print(json.dumps(dict(searches())))
