@@ -146,6 +146,8 @@ def main():
     parser.add_argument("--repeats", type=int, default=5)
     parser.add_argument("--variants", nargs="+", default=list(VARIANTS), choices=VARIANTS)
     arguments = parser.parse_args()
+    if hasattr(os, "sched_setaffinity"):  # The cores of a virtual machine can differ in speed.
+        os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
     before, after, rows, all_same = Version(arguments.checkout), Version("."), [], True
     for variant in arguments.variants:
         row, differing = compare(before, after, variant, arguments.repeats)
@@ -155,7 +157,7 @@ def main():
     commit = subprocess.check_output(["git", "-C", arguments.checkout, "rev-parse", "--short", "HEAD"], text=True)
     method = (
         f"Against commit {commit.strip()}, on {len(cases())} generated instances, with one seed and an iteration "
-        f"limit. A case's time is the least of {arguments.repeats} runs, in which the two versions take turns."
+        f"limit. A case's time is the least of {arguments.repeats} runs, in which the two versions take turns on one core."
     )
     header = ["variant", "hash of its tours", "iterations", "same tour and iterations", "CPU s before", "now", "ratio"]
     publish("same_search", method, header, rows)

@@ -41,4 +41,4 @@ def test_the_tutorial_leads_to_a_report_with_an_anytime_curve(tmp_path):
     table = pd.read_csv(lab / "results/tables/ils_or_gk.csv")
     assert (table["measured_ils_mean_cost"] < 1.2 * table["measured_gk_mean_cost"])[:3].all()
     assert (lab / "results/tables/ils_or_gk_tests.csv").exists()
-    assert list(lab.glob("results/figures/ils_or_gk*anytime*.png"))
+    assert (lab / "results/figures/ils_or_gk_profiles.png").exists()
