@@ -157,7 +157,7 @@ def main():
     commit = subprocess.check_output(["git", "-C", arguments.checkout, "rev-parse", "--short", "HEAD"], text=True)
     method = (
         f"Against commit {commit.strip()}, on {len(cases())} generated instances, with one seed and an iteration "
-        f"limit. A case's time is the least of {arguments.repeats} runs, in which the two versions take turns on one core."
+        f"limit. A case's time is the least of {arguments.repeats} runs, made in turns on one core."
     )
     header = ["variant", "hash of its tours", "iterations", "same tour and iterations", "CPU s before", "now", "ratio"]
     publish("same_search", method, header, rows)

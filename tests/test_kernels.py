@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from helpers import brute_force, length, matrix_of, random_instance
 
-from gtsplab import Instance
+from gtsplab import Instance, solve
 from gtsplab._core.arrays import flags, ints, longs
 from gtsplab._core.clock import Clock
 from gtsplab._model.costs import METRICS, metric_dimensions
@@ -122,10 +122,11 @@ def test_edge_assembly_keeps_costs_and_edge_counts_exact(kind, m, blocks):
         problem, new_child(problem, *nearest_clusters(problem, 10), window=2, reach=5, hope=20), run.random(), 8
     )
     for _ in range(15):
-        order = run.generator.permutation(8).astype(np.int32)
+        order, before = run.generator.permutation(8).astype(np.int32), population.costs.copy()
         cross(
             problem, population, counts, worker, Style(5, blocks, False, False), np.stack([order, np.roll(order, 1)], 1)
         )
+        assert (population.costs <= before).all()
     assert population.costs.tolist() == [cost_of(problem, tour) for tour in tours]
     assert population.costs.sum() < costs.sum()
 
@@ -173,3 +174,23 @@ def test_the_memetic_papers_mutation_example():
     child = ints(7)
     move_fragment(np.int32([1, 2, 3, 4, 5, 6, 7]), 1, 3, 2, child)
     assert child.tolist() == [1, 5, 2, 3, 4, 6, 7]
+
+
+def test_edge_assembly_converges_where_a_kept_child_could_be_worse_than_its_parent():
+    rows = """
+        0 -968 -765 1 inf 1 1 -539 inf 1 0 -166
+        -968 0 1 1 -448 inf 1 -276 1 inf -41 -864
+        -765 1 0 1 1 -782 1 1 1 inf 1 1
+        1 1 1 0 1 inf 1 -93 1 inf 1 1
+        inf -448 1 1 0 inf 1 1 1 inf 1 1
+        1 inf -782 inf inf 0 1 inf -776 -694 inf -608
+        1 1 1 1 1 1 0 inf inf 1 -646 1
+        -539 -276 1 -93 1 inf inf 0 1 inf 1 1
+        inf 1 1 1 1 -776 inf 1 0 1 inf inf
+        1 inf inf inf inf -694 1 inf 1 0 inf inf
+        0 -41 1 1 1 inf -646 1 inf inf 0 1
+        -166 -864 1 1 1 -608 1 1 inf inf 1 0
+    """
+    instance = Instance.from_matrix(np.array(rows.split(), float).reshape(12, 12), np.arange(12) // 2)
+    result = solve(instance, "eax", iteration_limit=1000)
+    assert (result.stop_reason, result.cost) == ("converged", brute_force(instance))

@@ -165,11 +165,16 @@ def cross(
             discard(ring, child)
             if halted(problem):
                 break
-        if best_count:
-            population.costs[a] -= _build(problem, ring, worker, worker.best[:best_count], writes=True)
-            filled = list_changes(problem, ring, child.counters.cuts, worker.changes, filled)
-            apply_rewiring(problem, ring, child.counters.cuts)
-            if not style.shared:
-                record_changes(counts, worker.changes[:filled])
-                filled = 0
+        if best_count == 0:
+            continue
+        gain = _build(problem, ring, worker, worker.best[:best_count], writes=True)
+        if gain <= 0:  # If the wider window covers the whole tour, it holds another vertex fixed, and may lose.
+            discard(ring, child)
+            continue
+        population.costs[a] -= gain
+        filled = list_changes(problem, ring, child.counters.cuts, worker.changes, filled)
+        apply_rewiring(problem, ring, child.counters.cuts)
+        if not style.shared:
+            record_changes(counts, worker.changes[:filled])
+            filled = 0
     return filled
