@@ -85,12 +85,18 @@ def test_every_limit_ends_an_endless_function():
         while True:
             toolkit.mutate(instance, tour)
 
+    def has_no_news(instance):
+        yield toolkit.first_tour(instance, 0)
+        while True:
+            yield
+
     def interrupted(instance):
         yield toolkit.first_tour(instance, 0)
         raise KeyboardInterrupt
 
     assert gtsplab.solve(INSTANCE, random_tours, time_limit=0.05).stop_reason == "time_limit"
     assert gtsplab.solve(INSTANCE, silent, time_limit=0.05).stop_reason == "time_limit"
+    assert gtsplab.solve(INSTANCE, has_no_news, time_limit=0.05).stop_reason == "time_limit"
     assert gtsplab.solve(INSTANCE, random_tours, target=500).cost <= 500
     assert gtsplab.solve(INSTANCE, random_tours, callback=lambda _: True).stop_reason == "callback"
     assert gtsplab.solve(INSTANCE, interrupted).stop_reason == "interrupted"
@@ -128,6 +134,7 @@ def test_a_network_gets_its_walk():
     [
         (lambda instance: [0], None, "gave no valid tour: the tour misses"),
         (lambda instance: 5, None, "gave no valid tour"),
+        (lambda instance: itertools.chain([first_members(instance, 0, 0)], itertools.count()), None, "no valid tour"),
         (lambda instance: None, None, "gave no tour"),
         (first_members, {"typo": 1}, "first_members cannot be called.*typo"),
         (first_members, {"seed": 1}, "argument of solve"),

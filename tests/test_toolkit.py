@@ -110,6 +110,7 @@ def test_candidates_are_the_nearest_vertices_of_other_clusters(n):
         (lambda instance: toolkit.improve(instance, [[0, 1, 2]]), "list of vertex indices"),
         (lambda instance: toolkit.improve(instance, [0, 1, 2], "2opt"), "unknown search"),
         (lambda instance: toolkit.first_tour(instance, method="greedy"), "unknown method"),
+        (lambda instance: toolkit.improve(instance, [0, 1, 2], 7), "seed="),
         (lambda instance: toolkit.first_tour(instance, -1), "seed"),
         (lambda instance: toolkit.candidates(instance, 0), "count"),
         (lambda instance: toolkit.first_tour("file.gtsp"), "expected an Instance"),

@@ -39,9 +39,6 @@ SEARCHES = (LIN_KERNIGHAN, CLUSTER_OPTIMISATION, *gk.SEARCHES)
 
 _Seed = int | np.random.Generator | None
 _FIRST_TOURS = ("nearest", "random")
-# The shares of a tour that GK's mutation moves, from its paper.
-_SHORTEST_FRAGMENT = 0.05
-_LONGEST_FRAGMENT = 0.3
 
 
 def tour_cost(instance: Instance, tour: Iterable[int]) -> int | float:
@@ -90,12 +87,18 @@ def improve(
         searches: one or more of `SEARCHES`.
             "lin_kernighan" exchanges up to five edges at a time, and chooses the vertices at their ends.
             "cluster_optimisation" is `optimise_clusters`.
-            "inserts", "swaps", "two_opt", "direct_two_opt", "choosing_two_opt" and "neighbour_swap_2" to
-            "neighbour_swap_4" are the searches of the memetic algorithm GK. They store all n x n costs.
+            The others are those of the memetic algorithm GK, and store all n x n costs:
+            "inserts" moves one cluster to its best place and vertex.
+            "swaps" exchanges two vertices.
+            "two_opt" reverses a stretch; "direct_two_opt" does so only between the longest edges, and
+            "choosing_two_opt" also chooses two vertices anew.
+            "neighbour_swap_2" to "neighbour_swap_4" reorder so many consecutive clusters, with their best vertices.
         seed: it decides the order in which Lin-Kernighan looks at the clusters.
     """
     space, generator = workspace_of(instance), _generator(seed)
     names = list(searches) if isinstance(searches, Iterable) and not isinstance(searches, str) else [searches]
+    if not names or not all(isinstance(name, str) for name in names):
+        raise InputError(f"searches must name one search or more, not {shorten(searches)}; a seed is given as seed=")
     for name in names:
         if name not in SEARCHES:
             raise InputError(unknown_name("search", name, SEARCHES))
@@ -147,7 +150,7 @@ def mutate(instance: Instance, tour: Iterable[int], seed: _Seed = None) -> Indic
     """
     space, generator, m = workspace_of(instance), _generator(seed), instance.m
     parents, children = space.checked(instance, tour)[None], ints(1, m)
-    shortest, longest = operators.fragment_lengths(m, _SHORTEST_FRAGMENT, _LONGEST_FRAGMENT)
+    shortest, longest = operators.fragment_lengths(m, operators.SHORTEST_FRAGMENT, operators.LONGEST_FRAGMENT)
     operators.mutate_some(new_random(generator), parents, shortest, longest, children)
     return space.original[children[0]]
 

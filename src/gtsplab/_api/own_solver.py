@@ -5,8 +5,11 @@ yields a tour, and from then on also when it calls the toolkit.
 """
 
 import inspect
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextvars import ContextVar
+from functools import partial
+from itertools import islice
+from numbers import Number
 from typing import Any
 
 from gtsplab._api.finishing import checked_result
@@ -17,6 +20,7 @@ from gtsplab._api.request import Call
 from gtsplab._api.result import Result
 from gtsplab._core.clock import Clock
 from gtsplab._core.errors import InputError, shorten
+from gtsplab._core.limits import MAX_VERTICES
 from gtsplab._search.run import Run
 
 OwnSolver = Callable[..., Any]
@@ -41,7 +45,8 @@ def stop_if_out_of_time() -> None:
 
 
 def execute_own(call: Call, function: OwnSolver, parameters: Mapping[str, Any] | None, clock: Clock) -> Result:
-    name, limits = getattr(function, "__name__", type(function).__name__), call.limits
+    named = function.func if isinstance(function, partial) else function
+    name, limits = getattr(named, "__name__", type(named).__name__), call.limits
     run = Run(clock, limits.seed, limits.time_limit, limits.iteration_limit)
     incumbent = Incumbent(call.instance, call.route, run, limits.target, announces=call.callback is not None)
     cycle = PlainCycle(call)
@@ -63,7 +68,7 @@ def execute_own(call: Call, function: OwnSolver, parameters: Mapping[str, Any] |
     if not incumbent.has_seen_a_tour:
         raise InputError(f"the solver {name} gave no tour; it must return one, or yield some")
     if limits.time_limit is not None and -run.remaining() > max(_LATE_SECONDS, _LATE_SHARE * limits.time_limit):
-        run.caveat = f"{name} overran the time limit by {-run.remaining():.1f} s; it can be stopped only if it yields"
+        run.caveat = f"{name} overran the time limit by {-run.remaining():.1f} s; it is stopped only when it yields"
     return checked_result(call, name, run, incumbent, Proof(None, optimal=False))
 
 
@@ -72,9 +77,11 @@ def _follow(tours: Iterator[Any], name: str, call: Call, cycle: PlainCycle, run:
     for tour in tours:
         run.iterations += 1
         try:
-            incumbent.consider(cycle.to_caller(tour))
+            if tour is not None:  # Otherwise there is nothing new, but the function may be stopped.
+                incumbent.consider(cycle.to_caller(tour))
         except InputError as error:
-            raise InputError(f"the solver {name} gave no valid tour: {error}") from None
+            hint = "" if cycle.is_unchanged else ", in the indices of the instance that it was given"
+            raise InputError(f"the solver {name} gave no valid tour: {error}; it must give only a tour{hint}") from None
         while call.callback and not incumbent.news.empty():
             if call.callback(incumbent.news.get()):
                 run.stop("callback")
@@ -84,23 +91,26 @@ def _follow(tours: Iterator[Any], name: str, call: Call, cycle: PlainCycle, run:
             run.stop("iteration_limit")
         if run.stopped:
             return
-        _STOPPABLE_RUN.set(run)
+        if incumbent.has_seen_a_tour:
+            _STOPPABLE_RUN.set(run)
 
 
 def _tours(answer: Any) -> Iterator[Any]:
-    """The tours in what a function returned. An iterator of numbers is one tour, and one of lists is several."""
+    """The tours in what a function returned. An iterator that begins with a number is one tour, not several."""
+    is_first = True
     while isinstance(answer, Iterator):
         try:
             item = next(answer)
         except StopIteration as ending:
-            answer = ending.value  # A generator may also return a last tour.
-            break
-        if isinstance(item, Iterable):
-            yield item
+            if ending.value is not None:  # A generator may also return a last tour.
+                yield ending.value
+            return
+        if is_first and isinstance(item, Number):
+            answer = [item, *islice(answer, MAX_VERTICES)]
         else:
-            answer = [item, *answer]
-    if answer is not None:
-        yield answer
+            yield item
+        is_first = False
+    yield answer
 
 
 def _offered(call: Call, cycle: PlainCycle, run: Run) -> dict[str, Any]:
@@ -128,6 +138,9 @@ def _keywords(
         return offered | given
     takes_any = any(parameter.kind is parameter.VAR_KEYWORD for parameter in signature.parameters.values())
     keywords = {key: value for key, value in offered.items() if takes_any or key in signature.parameters} | given
+    warm_start = signature.parameters.get("initial_tour")
+    if warm_start is not None and warm_start.default is warm_start.empty:
+        keywords.setdefault("initial_tour", None)
     try:
         signature.bind("instance", **keywords)
     except TypeError as error:

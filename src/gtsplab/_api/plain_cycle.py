@@ -26,6 +26,7 @@ class PlainCycle:
         if call.reduction:
             reduction = reduce(instance, call.reduction)
             instance, self._vertices = reduction.instance, self._vertices[reduction.kept]
+        self.is_unchanged = instance is call.instance
         self.instance = Instance(costs_of(instance), instance.clusters)
 
     def _with_depot(self, instance: Instance) -> Instance:

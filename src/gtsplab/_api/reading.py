@@ -35,12 +35,22 @@ def as_instance(source: Source, encoding: str | None = None) -> Instance:
 
 
 def write(instance: Source, path: FilePath) -> None:
-    """Write an instance in GTSPLIB format, with its vertices numbered from 1."""
+    """Write an instance in GTSPLIB format, with its vertices numbered from 1.
+
+    Args:
+        instance: an `Instance`, or the path of a file that `read` takes.
+        path: the file to write; gzipped if its name ends in .gz.
+    """
     write_gtsplib(as_instance(instance), path)
 
 
 def cluster(instance: Source, m: int | None = None) -> Instance:
-    """The instance's vertices in `m` K-center clusters; by default ceil(n / 5), as in GTSPLIB."""
+    """The instance's vertices in new clusters of near vertices, by the K-center rule that made GTSPLIB.
+
+    Args:
+        instance: an `Instance`, or the path of a file that `read` takes.
+        m: the number of clusters; by default a fifth of the vertices, rounded up.
+    """
     return clustered(as_instance(instance), m)
 
 

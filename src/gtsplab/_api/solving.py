@@ -42,8 +42,8 @@ def solve(
         instance: an `Instance`, or the path of a file that `read` takes.
         solver: a solver's name, or a function of your own. The default, "auto", suits any instance; "exact" proves
             optimality; `gtsplab --help` lists the rest. A function is called as
-            `solver(instance, seed=, time_limit=, **parameters)`, and returns a tour or yields one after another;
-            `gtsplab.toolkit` has parts to build it from.
+            `solver(instance, seed=, time_limit=, **parameters)`, and returns a tour or yields one after another.
+            `time_limit` is None if there is none. `gtsplab.toolkit` has parts to build it from.
         seed: the same seed with no time limit gives the same tour.
         time_limit: wall seconds, preprocessing included and first-use compilation not.
         iteration_limit: a reproducible limit, in the solver's own generations or trials.

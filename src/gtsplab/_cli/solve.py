@@ -37,7 +37,7 @@ def solve(
     iteration_limit: Annotated[int | None, typer.Option(help="A limit that gives the same tour every time.")] = None,
     target: Annotated[float | None, typer.Option(metavar="COST", help="Stop at this cost or less.")] = None,
     reduce: Annotated[str | None, typer.Option(metavar="METHOD", help="vertex, edge or combined.")] = None,
-    parameter: Annotated[list[str] | None, typer.Option(metavar="KEY=VALUE", help="A solver's parameter.")] = None,
+    parameter: Annotated[list[str] | None, typer.Option(metavar="KEY=VALUE", help="See docs/solvers.md.")] = None,
     threads: Annotated[int, typer.Option(help="Cores for this solve.")] = 1,
     is_open: Open = False,
     start: Annotated[str | None, typer.Option(metavar="VERTEX", help="Begin at this vertex.")] = None,

@@ -40,6 +40,8 @@ class Instance:
         display: Array | None = None,
     ) -> None:
         """Do not call this: use a `from_` method. The arguments may change between releases."""
+        if not isinstance(costs, Costs):
+            raise InputError("build an Instance with from_coordinates, from_matrix, from_dataframe or from_links")
         self.name = str(name)
         self.labels: Sequence[Hashable] = range(len(costs)) if labels is None else labels
         if len(self.labels) != len(costs):

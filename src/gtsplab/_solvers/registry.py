@@ -3,12 +3,12 @@
 A solver's module has a `Parameters` class and `solve(problem, parameters, run)`. It gets four clusters or more.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from importlib import import_module
 from typing import Any
 
-from gtsplab._core.errors import InputError, unknown_name
+from gtsplab._core.errors import InputError, shorten, unknown_name
 from gtsplab._core.forking import late_import
 from gtsplab._core.settings import Settings, parse_settings
 
@@ -121,6 +121,10 @@ DEFAULT_SOLVER = "auto"
 
 
 def find_solver(name: str) -> Solver:
+    if isinstance(name, Iterator):
+        raise InputError("the solver function has been called already; pass the function itself")
+    if isinstance(name, str) and ":" in name:
+        raise InputError(f"{shorten(name)} is an entry point: give it as a config's entry_point, or pass the function")
     if not isinstance(name, str) or name not in SOLVERS:
         raise InputError(unknown_name("solver", name, SOLVERS))
     return SOLVERS[name]

@@ -19,6 +19,8 @@ from gtsplab._model.costs import MEAN_EARTH_METRES, TSPLIB_EARTH_KM
 
 # Above any tour's cost, and still safe to add a few times.
 HUGE = 2**60
+# Above any sum of a few costs, even if they are HUGE. A search for the least begins with it.
+UNBEATEN = 4 * HUGE
 
 # In place of a vertex, where there is none.
 NO_VERTEX = -1
@@ -41,11 +43,19 @@ GEO = 7
 GEOM = 8
 GREAT_CIRCLE = 9
 
-# The columns of `points`, which differ by metric.
-X = LATITUDE = START_PLACE = 0
-Y = LONGITUDE = END_PLACE = 1
-Z = COS_LATITUDE = SERVICE_COST = 2
-TO_DEPOT = 3  # This and the next are present only when there is a depot.
+# The first three columns of `points`, for coordinates in space;
+X = 0
+Y = 1
+Z = 2
+# for those on a sphere, whose second column is the longitude;
+LATITUDE = 0
+COS_LATITUDE = 2
+# and for a LOOKUP metric.
+START_PLACE = 0
+END_PLACE = 1
+SERVICE_COST = 2
+# Two more columns, which are present only when there is a depot.
+TO_DEPOT = 3
 FROM_DEPOT = 4
 
 
@@ -79,6 +89,12 @@ def halted(problem: Problem) -> bool:
 
 
 @inline
+def as_index(number: int) -> int:
+    """The same number, of which the compiler then knows that it is not negative."""
+    return int(np.int64(np.uint32(number)))
+
+
+@inline
 def cluster_count(problem: Problem) -> int:
     return len(problem.start) - 1
 
@@ -87,12 +103,12 @@ def cluster_count(problem: Problem) -> int:
 def members(problem: Problem, cluster: int) -> range:
     """The vertices of a cluster."""
     index = np.uint32(cluster)
-    return range(np.int64(np.uint32(problem.start[index])), np.int64(np.uint32(problem.start[index + 1])))
+    return range(as_index(problem.start[index]), as_index(problem.start[index + 1]))
 
 
 @inline
 def cluster_at(problem: Problem, vertex: int) -> int:
-    return int(np.int64(np.uint32(problem.cluster_of[np.uint32(vertex)])))
+    return as_index(problem.cluster_of[np.uint32(vertex)])
 
 
 @inline
@@ -106,7 +122,7 @@ def wrapped(position: int, m: int) -> int:
     """`position` modulo m, for -m <= position < 2m, without a division."""
     position -= m * (position >= m)
     position += m * (position < 0)
-    return int(np.int64(np.uint32(position)))
+    return as_index(position)
 
 
 @inline
@@ -233,6 +249,8 @@ def edge_costs(problem: Problem, tour: Ints) -> Longs:
 def typical_edge(problem: Problem, tour: Ints) -> float:
     """The scale of a tour's edges, for temperatures. Forbidden edges and a constant in every cost do not sway it."""
     edges = edge_costs(problem, tour)
-    # The mean without the extremes, and without as much of the lowest cost as exceeds their spread.
     low, high = np.quantile(edges, [0.1, 0.9], method="nearest")
-    return float(np.clip(edges, low, high).mean() - low + min(abs(low), high - low)) or 1.0
+    mean_above_low = np.clip(edges, low, high).mean() - low
+    # If the low edges are long beside the spread, most of their length is a constant that every tour pays.
+    scale = mean_above_low + min(abs(low), high - low)
+    return float(scale) if scale else 1.0

@@ -5,11 +5,11 @@ import numpy as np
 from gtsplab._core.arrays import Ints, Longs, longs
 from gtsplab._core.jit import helper, kernel
 from gtsplab._search.compiled.problem import Problem, cluster_at, halted, stored, tour_cost, wrapped
-from gtsplab._search.genetic.operators import normalise, reverse
+from gtsplab._search.genetic.operators import normalise
 from gtsplab._search.run import Run
 from gtsplab._search.tours.cluster_optimisation import best_between
 from gtsplab._search.tours.construction import random_tour
-from gtsplab._search.tours.moves import Moves, inserts, two_opt
+from gtsplab._search.tours.moves import Moves, inserts, reverse, two_opt
 from gtsplab._search.tours.plain_moves import plain_inserts, plain_two_opt
 
 # How far `improved` takes a tour.
@@ -34,7 +34,7 @@ def _two_opt_pass(problem: Problem, moves: Moves, tour: Ints, once: bool) -> boo
 
 @helper
 def _swap_and_two_opt(problem: Problem, moves: Moves, tour: Ints, once: bool) -> None:
-    """The local search of GK's rivals: 2-opt, and giving a cluster its best vertex and place, until neither helps."""
+    """For sd, sg and pso: 2-opt, and giving a cluster its best vertex and place, until neither helps."""
     m, improved = len(tour), True
     while improved and not halted(problem):
         improved = _two_opt_pass(problem, moves, tour, once)

@@ -7,14 +7,9 @@ from gtsplab._core.jit import helper, kernel
 from gtsplab._core.random import Random, below
 from gtsplab._search.compiled.problem import Problem, cluster_at, copy_tour, wrapped
 
-
-@helper
-def reverse(tour: Ints, first: int, count: int) -> None:
-    """Reverse `count` entries of a cyclic array, from `first`."""
-    m = len(tour)
-    for step in range(count // 2):
-        left, right = wrapped(first + step, m), wrapped(first + count - 1 - step, m)
-        tour[left], tour[right] = tour[right], tour[left]
+# The shares of a tour that a mutation moves (section 2.6).
+SHORTEST_FRAGMENT = 0.05
+LONGEST_FRAGMENT = 0.3
 
 
 @helper

@@ -26,6 +26,7 @@ from gtsplab._search.compiled.problem import (
     NO_VERTEX,
     Problem,
     alternatives,
+    as_index,
     cluster_at,
     cost,
     wrapped,
@@ -89,6 +90,12 @@ class PortEntry(Struct):
 class Counters(Struct):
     listing: int  # Calls of `_list_steps`.
     chain: int  # Chains of moves begun.
+
+
+class Move(NamedTuple):
+    cut_count: int  # 0 if no move was found.
+    gain: int  # With the credit that it was given.
+    last_port: int  # The one that the closing edge joins to the first.
 
 
 class MoveSearch(NamedTuple):
@@ -155,7 +162,7 @@ def _list_steps(
             if gain_at_head <= 0 or candidates.costs[tail, rank] == HUGE:
                 break
             head = candidates.heads[tail, rank]
-            position = int(np.int64(np.uint32(ring.position[cluster_at(problem, head)])))
+            position = as_index(ring.position[cluster_at(problem, head)])
             for port in range(port_at(position, LEFT), port_at(position, last_side) + 1):
                 entry = search.entries[port]
                 if entry.listing != listing:
@@ -250,11 +257,11 @@ def _closing_edge(problem: Problem, ring: Ring, first: int, last: int) -> tuple[
 @helper
 def find_move(
     problem: Problem, ring: Ring, candidates: Candidates, search: MoveSearch, first: int, credit: int, forced: bool
-) -> tuple[int, int, int]:
+) -> Move:
     """Wire up a move that starts by cutting the edge at the port `first`; the caller applies it.
 
     It is the first move whose gain plus `credit` is positive; failing that and if `forced`, the full-length move
-    with the most gain before closing. Returns its number of cuts (0 for none), gain plus credit, and last port.
+    with the most gain before closing.
     """
     second, deepest = ring.joined_to[first], len(search.breadth) - 1
     ring.cuts[0] = cut_at(ring, first)
@@ -287,7 +294,7 @@ def find_move(
     if not found:
         if best_promise == 0:
             join(ring, first, second)
-            return 0, 0, 0
+            return Move(cut_count=0, gain=0, last_port=OPEN)
         depth, gain = deepest, best_promise
         for earlier in range(deepest + 1):
             last = _take_step(problem, ring, search.most_promising[earlier], earlier)
@@ -295,4 +302,4 @@ def find_move(
     set_tail(problem, ring, last, tail)
     set_tail(problem, ring, opposite(first), head)
     join(ring, last, first)
-    return depth + 2, gain - closing_cost, last
+    return Move(cut_count=depth + 2, gain=gain - closing_cost, last_port=as_index(last))

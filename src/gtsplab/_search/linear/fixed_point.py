@@ -15,7 +15,7 @@ _HALF_WORD = 31  # Values are split here, so that the sums of each half cannot o
 
 def fraction_bits(greatest: float) -> int:
     """How many binary places fit in 64 bits beside values up to `greatest`. It is negative if they are too large."""
-    return _BITS - math.frexp(max(greatest, 1e-250))[1]
+    return _BITS - math.frexp(max(greatest, 1e-250))[1]  # That floor keeps 2 ** bits within a float.
 
 
 def to_fixed(values: Floats, bits: int) -> Longs:

@@ -11,6 +11,7 @@ from gtsplab._search.compiled.problem import (
     COMPUTED,
     HUGE,
     MATRIX,
+    UNBEATEN,
     Problem,
     alternatives,
     cost,
@@ -27,19 +28,19 @@ def _relax(problem: Problem, to_go: Longs, tails: range, heads: range) -> None:
     """Extend the paths from `heads` back to `tails`. A loop for each kind of cost keeps its test out of the way."""
     if problem.access == MATRIX:
         for tail in tails:
-            least = 4 * HUGE
+            least = UNBEATEN
             for head in heads:
                 least = min(least, stored(problem.matrix, tail, head) + to_go[np.uint32(head)])
             to_go[np.uint32(tail)] = least
     elif problem.access == COMPUTED:
         for tail in tails:
-            least = 4 * HUGE
+            least = UNBEATEN
             for head in heads:
                 least = min(least, cost(problem, tail, head) + to_go[np.uint32(head)])
             to_go[np.uint32(tail)] = least
     else:
         for tail in tails:
-            least = 4 * HUGE
+            least = UNBEATEN
             for head in heads:
                 least = min(least, plane_cost(problem, tail, head) + to_go[np.uint32(head)])
             to_go[np.uint32(tail)] = least

@@ -4,7 +4,7 @@ import numpy as np
 
 from gtsplab._core.arrays import Ints, Longs, longs
 from gtsplab._core.jit import inline, kernel
-from gtsplab._search.compiled.problem import HUGE, Problem, cluster_at, cost, halted, members
+from gtsplab._search.compiled.problem import UNBEATEN, Problem, cluster_at, cost, halted, members
 from gtsplab._search.run import Run
 from gtsplab._search.tours.cluster_optimisation import optimise_clusters
 from gtsplab._search.tours.construction import plain_tour
@@ -40,7 +40,7 @@ def _best_from(problem: Problem, source: int, to_go: Longs, tour: Ints) -> None:
             own = cluster_at(problem, tail)
             if left & _only(own) or (own == home) != (left == all_others):
                 continue
-            least = 4 * HUGE if left else cost(problem, tail, source)
+            least = UNBEATEN if left else cost(problem, tail, source)
             for cluster in range(m):
                 if left & _only(cluster):
                     for head in members(problem, cluster):

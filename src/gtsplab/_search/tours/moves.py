@@ -13,7 +13,6 @@ from gtsplab._core.jit import helper, inline
 from gtsplab._core.sorting import keep_least
 from gtsplab._search.compiled.neighbours import cluster_gaps
 from gtsplab._search.compiled.problem import HUGE, NO_VERTEX, Problem, alternatives, cluster_at, halted, stored, wrapped
-from gtsplab._search.genetic.operators import reverse
 from gtsplab._search.tours.cluster_optimisation import best_between
 
 # A gap that is below every cost, and so rules nothing out.
@@ -86,6 +85,15 @@ def swaps(problem: Problem, tour: Ints) -> bool:
             if stored(matrix, a, v) + stored(matrix, v, b) + stored(matrix, c, u) + stored(matrix, u, d) < old:
                 tour[i], tour[j], improved = v, u, True
     return improved
+
+
+@helper
+def reverse(tour: Ints, first: int, count: int) -> None:
+    """Reverse `count` entries of a cyclic array, from `first`."""
+    m = len(tour)
+    for step in range(count // 2):
+        left, right = wrapped(first + step, m), wrapped(first + count - 1 - step, m)
+        tour[left], tour[right] = tour[right], tour[left]
 
 
 @helper

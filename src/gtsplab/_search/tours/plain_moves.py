@@ -9,9 +9,8 @@ import numpy as np
 from gtsplab._core.arrays import Ints
 from gtsplab._core.jit import helper, inline
 from gtsplab._search.compiled.problem import HUGE, Problem, alternatives, halted, stored, wrapped
-from gtsplab._search.genetic.operators import reverse
 from gtsplab._search.tours.cluster_optimisation import best_between
-from gtsplab._search.tours.moves import NO_PLACE, Moves, describe, list_longest_edges, relocate, reversal_cost
+from gtsplab._search.tours.moves import NO_PLACE, Moves, describe, list_longest_edges, relocate, reversal_cost, reverse
 
 
 @helper

@@ -42,7 +42,7 @@ def solve(problem: Problem, parameters: Parameters, run: Run) -> None:
     bests, taken, spare = swarm.copy(), flags(problem.m), ints(problem.m)
     while run.iterations < parameters.generations and run.next_iteration():
         chances = _Chances(mutation=inertia, own_best=parameters.cognition, swarm_best=parameters.society)
-        _fly(problem, random, swarm, bests, int(best_costs.argmin()), chances, taken, spare)
+        _fly(problem, random, swarm, bests, leader=int(best_costs.argmin()), chances=chances, taken=taken, spare=spare)
         costs = improved(problem, moves, run, swarm, TWO_OPTIMAL)
         better = costs < best_costs
         bests[better], best_costs[better] = swarm[better], costs[better]

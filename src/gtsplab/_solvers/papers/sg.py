@@ -7,12 +7,12 @@ from gtsplab._core.arrays import Flags, Ints, Longs, flags, ints
 from gtsplab._core.jit import helper, kernel
 from gtsplab._core.random import Random, below
 from gtsplab._core.settings import Settings, added_later
-from gtsplab._search.compiled.problem import HUGE, Problem, stored, with_matrix, wrapped
+from gtsplab._search.compiled.problem import UNBEATEN, Problem, stored, with_matrix, wrapped
 from gtsplab._search.genetic.generations import LOCAL_OPTIMUM, UNTOUCHED, improved, random_tours
-from gtsplab._search.genetic.operators import distinct_by_cost, ordered_crossover, reverse
+from gtsplab._search.genetic.operators import distinct_by_cost, ordered_crossover
 from gtsplab._search.run import Run
 from gtsplab._search.tours.cluster_optimisation import best_between
-from gtsplab._search.tours.moves import Moves, new_moves
+from gtsplab._search.tours.moves import Moves, new_moves, reverse
 
 
 class Parameters(Settings):
@@ -50,9 +50,10 @@ def _evolve(
         tours, costs = tours[ranking], costs[ranking]
         parents, children = run.generator.integers(len(tours), size=(size - kept, 2)), ints(size - kept, problem.m)
         mutated = run.generator.random(len(children)) < parameters.mutation
-        _breed(problem, random, tours, parents, mutated, final, taken, children)
+        _breed(problem, random, tours, parents=parents, mutated=mutated, final=final, taken=taken, children=children)
         raw = improved(problem, moves, run, children, UNTOUCHED)
-        deserving = (raw < costs[parents].min(axis=1)) | mutated if final else raw < costs[0]
+        beats_parents, is_new_best = raw < costs[parents].min(axis=1), raw < costs[0]
+        deserving = (beats_parents | mutated) if final else is_new_best
         new_costs = improved(problem, moves, run, children, np.where(deserving, LOCAL_OPTIMUM, UNTOUCHED))
         idle = 0 if new_costs.min() < costs[0] else idle + 1
         tours, costs = np.vstack([tours[:kept], children]), np.append(costs[:kept], new_costs)
@@ -63,10 +64,11 @@ def _evolve(
 def _turn_remainder(problem: Problem, child: Ints, length: int, chooses_vertices: bool) -> None:
     """Try every rotation and both directions of what follows the fragment (rOX), with new end vertices (mrOX)."""
     matrix, rest, tail, head = problem.matrix, child[length:], child[length - 1], child[0]
-    count, uphill = len(rest), 0
+    count, uphill = len(rest), 0  # What the remainder, as a cycle, costs more backwards.
     for at in range(count):
         uphill += stored(matrix, rest[at], rest[at - 1]) - stored(matrix, rest[at - 1], rest[at])
-    least, best_shift, best_step, best_first, best_last = 4 * HUGE, 0, 1, rest[0], rest[count - 1]
+    least, best_shift, best_step = UNBEATEN, 0, 1
+    best_first, best_last = rest[0], rest[count - 1]
     for shift in range(count):
         for step in (1, -1):
             first, last = rest[shift], rest[wrapped(shift - step, count)]

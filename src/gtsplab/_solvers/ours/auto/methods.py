@@ -23,7 +23,8 @@ _LARGE_CLUSTER = 15  # Above this mean size, choosing vertices takes most of edg
 _FEW_CLUSTERS = 120  # Up to here, a second opinion from annealing costs little.
 _MANY_CLUSTERS = 300  # Above this, directed edge assembly falls behind.
 
-# What an attempt does at an effort of 1.
+# An attempt's *effort* multiplies its population or its steps. These are for an effort of 1, which is what a first
+# attempt gets, and all that a run without a time limit gets.
 _POPULATION = 170
 _POPULATION_FOR_LARGE_CLUSTERS = 34  # Each child takes longer.
 _INSERTION_STEPS = 500  # For each cluster.
@@ -49,6 +50,7 @@ class Method:
 
 
 def suitable_methods(problem: Problem, run: Run, team: Team, scatter: float) -> list[Method]:
+    """Each method's greatest effort grows with the instance, and faster for the methods that converge slowly."""
     methods, m = [], problem.m
     large, directed = problem.n > _LARGE_CLUSTER * m, not problem.reversible
     population = _POPULATION_FOR_LARGE_CLUSTERS if large else _POPULATION

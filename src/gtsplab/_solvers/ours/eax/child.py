@@ -167,9 +167,10 @@ def _reroute(problem: Problem, ring: Ring, child: Child, port: int, writes: bool
         child.path[count], child.path_ports[count] = head_at(problem, ring, port), port
         count += 1
         port = ring.joined_to[opposite(port)]
-    length = path_cost(problem, child.to_go, source, child.path, 0, count, head_at(problem, ring, port))
+    sink = head_at(problem, ring, port)
+    length = path_cost(problem, child.to_go, source, child.path, first=0, count=count, sink=sink)
     if writes:
-        take_path(problem, child.to_go, source, child.path, 0, count)
+        take_path(problem, child.to_go, source, child.path, first=0, count=count)
         for index in range(count):
             set_tail(problem, ring, opposite(child.path_ports[index]), child.path[index])
     return length

@@ -100,10 +100,12 @@ def _trace(
             cycles.path[last], cycles.on_path[reached, last % 2] = reached, last
             continue
         filled = cycles.first[count]
-        for index in range(met + met % 2, last + 1, 2):
+        first_a_edge = met if met % 2 == 0 else met + 1
+        for index in range(first_a_edge, last + 1, 2):
             cycles.ports[filled] = cycles.path_ports[index]
             filled += 1
-        for index in range(met + 1 if met > 0 else 0, last + 1):
+        first_dropped = met + 1 if met > 0 else 0  # The path goes on from `met`, unless that is its start.
+        for index in range(first_dropped, last + 1):
             cycles.on_path[cycles.path[index], index % 2] = _NONE
         count, last = count + 1, met
         cycles.first[count] = filled

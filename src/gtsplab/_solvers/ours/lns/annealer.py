@@ -93,7 +93,8 @@ def _take_steps(
         links.counters.entries = 0
         forget_long_edges(repair)
         change = remove(problem, links, repair, random, operator.removal, count)
-        added = insert(problem, links, repair, random, operator.insertion, count, operator.blink, allowed - change)
+        budget = allowed - change
+        added = insert(problem, links, repair, random, operator.insertion, count, operator.blink, budget)
         operator.stage_work += 2 * count if operator.insertion == CHEAPEST_FIRST else count
         if added == HUGE or change + added > allowed:
             roll_back(problem, links)
@@ -116,19 +117,19 @@ class RemoveAndInsert(Annealer):
 
     def run_stage(self, heat: float) -> int:
         problem, edge = self._problem, typical_edge(self._problem, self.tour)
-        mean_edge = min(self.best_cost / problem.m, problem.forbidden / 4)
+        mean_edge = min(self.best_cost / problem.m, problem.forbidden / 4)  # A forbidden edge is always long.
         self._repair.state.long_above = int(mean_edge + _LONG_EDGE * edge)
         self._weigh_operators()
         self.best_cost = _take_steps(
             problem,
-            self._links,
-            self._repair,
-            self._random,
-            _Stage(steps=_STAGE_STEPS, temperature=heat * edge, most_removed=self._most_removed),
-            self._operators,
-            self.tour,
-            self.best,
-            self.best_cost,
+            links=self._links,
+            repair=self._repair,
+            random=self._random,
+            stage=_Stage(steps=_STAGE_STEPS, temperature=heat * edge, most_removed=self._most_removed),
+            operators=self._operators,
+            tour=self.tour,
+            best=self.best,
+            best_cost=self.best_cost,
         )
         self._score_operators()
         # Insertions never reverse a stretch of the tour; Lin-Kernighan does.

@@ -5,6 +5,7 @@ from gtsplab._core.random import Random, below, shuffle, uniform
 from gtsplab._search.compiled.problem import (
     HUGE,
     NO_VERTEX,
+    UNBEATEN,
     Problem,
     cost,
     members,
@@ -33,7 +34,7 @@ def _best_place(
 ) -> tuple[int, int, int]:
     """The cheapest (added cost, tail, vertex) for a cluster. A better place is overlooked with the chance `blink`."""
     long_above = repair.state.long_above
-    least, place, chosen = 4 * HUGE, NO_VERTEX, NO_VERTEX
+    least, place, chosen = UNBEATEN, NO_VERTEX, NO_VERTEX
     for tail in repair.long_tails[: repair.state.long_edges]:
         if in_tour(links, tail) and (links.length[tail] > long_above or place == NO_VERTEX):
             for vertex in members(problem, cluster):
@@ -66,10 +67,10 @@ def insert(
 ) -> int:
     """Put the `count` removed clusters back. Returns the change in cost, or HUGE as soon as that exceeds `budget`."""
     removed, change = repair.removed, 0
-    compared = _CLUSTERS_COMPARED if how == CHEAPEST_FIRST else 1
+    compared = 1 if how == RANDOM_ORDER else _CLUSTERS_COMPARED
     shuffle(random, removed, count)
     for waiting in range(count, 0, -1):
-        least, place, chosen, winner = 4 * HUGE, NO_VERTEX, NO_VERTEX, 0
+        least, place, chosen, winner = UNBEATEN, NO_VERTEX, NO_VERTEX, 0
         for index in range(max(0, waiting - compared), waiting):
             added, tail, vertex = _best_place(problem, links, repair, random, removed[index], blink)
             if added < least:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gtsplab._core.arrays import Flags, Ints, Longs, flags
-from gtsplab._core.jit import inline, kernel
+from gtsplab._core.jit import inline, kernel, pasted
 from gtsplab._search.compiled.problem import Problem, halted, tour_cost
 from gtsplab._search.genetic.operators import normalise
 from gtsplab._search.tours.cluster_optimisation import optimise_clusters
@@ -15,7 +15,7 @@ from gtsplab._search.tours.plain_moves import plain_direct_two_opt, plain_insert
 from gtsplab._solvers.papers.gk.neighbour_swap import Swapper, neighbour_swap, new_swapper
 from gtsplab._solvers.papers.gk.reachable import Layers, new_layers, optimise_reachable
 
-# Kernels know a search by its index here. That of a neighbour swap is its k.
+# Kernels know a search by its index here.
 SEARCHES = (
     "swaps",
     "inserts",
@@ -31,6 +31,8 @@ _INSERTS = SEARCHES.index("inserts")
 _DIRECT_TWO_OPT = SEARCHES.index("direct_two_opt")
 _TWO_OPT = SEARCHES.index("two_opt")
 _CHOOSING_TWO_OPT = SEARCHES.index("choosing_two_opt")
+_NEIGHBOUR_SWAP_2 = SEARCHES.index("neighbour_swap_2")
+_NEIGHBOUR_SWAP_3 = SEARCHES.index("neighbour_swap_3")
 # Inserts leaves the nearest place on each side to 2-Neighbour Swap.
 _INSERT_MARGIN = 1
 
@@ -78,7 +80,7 @@ def choose_vertices(problem: Problem, improver: Improver, tour: Ints) -> int:
     return optimise_clusters(problem, improver.moves.to_go, tour)
 
 
-@inline
+@pasted
 def _one_pass(problem: Problem, improver: Improver, search: int, tour: Ints) -> bool:
     moves = improver.moves
     if search == _SWAPS:
@@ -99,7 +101,8 @@ def _one_pass(problem: Problem, improver: Improver, search: int, tour: Ints) -> 
         )
     if search == _CHOOSING_TWO_OPT:
         return choosing_two_opt(problem, moves, tour)
-    return neighbour_swap(problem, moves, improver.swapper, tour, search)
+    k = 2 if search == _NEIGHBOUR_SWAP_2 else 3 if search == _NEIGHBOUR_SWAP_3 else 4
+    return neighbour_swap(problem, moves, improver.swapper, tour, k)
 
 
 @inline
@@ -108,7 +111,7 @@ def _allow_every_search(improver: Improver) -> None:
         improver.worth_trying[search] = True
 
 
-@inline
+@pasted
 def _search_while_it_helps(problem: Problem, improver: Improver, tour: Ints) -> None:
     """Run the searches in turn, dropping each when it fails."""
     _allow_every_search(improver)

@@ -26,7 +26,7 @@ class Swapper(NamedTuple):
     # Hashes of windows that could not be improved. Children inherit most of their windows, so most are skipped.
     known: NDArray[np.uint64]
     window: Ints  # The k vertices, with the one before them and the one after.
-    trial: Ints  # The k in the order that is being tried, and the one after.
+    trial: Ints  # The k in the order that is being tried.
     best: Ints
 
 
@@ -66,15 +66,17 @@ def _improve_window(problem: Problem, moves: Moves, swapper: Swapper, k: int) ->
         least += stored(problem.matrix, window[step], window[step + 1])
     for order in range(swapper.first_order[k], swapper.first_order[k + 1]):
         bound, previous = 0, cluster_at(problem, window[0])
-        for step in range(k + 1):
-            trial[step] = window[1 + (swapper.orders[order, step] if step < k else k)]
+        for step in range(k):
+            trial[step] = window[1 + swapper.orders[order, step]]
             cluster = cluster_at(problem, trial[step])
-            bound, previous = bound + stored(moves.gaps, previous, cluster), cluster
+            bound += stored(moves.gaps, previous, cluster)
+            previous = cluster
+        bound += stored(moves.gaps, previous, cluster_at(problem, window[k + 1]))
         if bound < least:
-            length = path_cost(problem, moves.to_go, window[0], trial, 0, k, window[k + 1])
+            length = path_cost(problem, moves.to_go, window[0], trial, first=0, count=k, sink=window[k + 1])
             if length < least:
                 least, improved = length, True
-                take_path(problem, moves.to_go, window[0], trial, 0, k)
+                take_path(problem, moves.to_go, window[0], trial, first=0, count=k)
                 for step in range(k):
                     swapper.best[step] = trial[step]
     return improved
@@ -83,7 +85,9 @@ def _improve_window(problem: Problem, moves: Moves, swapper: Swapper, k: int) ->
 @helper
 def neighbour_swap(problem: Problem, moves: Moves, swapper: Swapper, tour: Ints, k: int) -> bool:
     m, improved = len(tour), False
-    for start in range(m if k < m else 0):
+    if k >= m:
+        return False
+    for start in range(m):
         for step in range(k + 2):
             swapper.window[step] = tour[wrapped(start + step, m)]
         key = _hash(swapper.window, k)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from gtsplab._core.arrays import Ints, Longs, ints
 from gtsplab._core.jit import helper, inline
-from gtsplab._search.compiled.problem import HUGE, Problem, alternatives, halted, stored, tour_cost, wrapped
+from gtsplab._search.compiled.problem import UNBEATEN, Problem, alternatives, halted, stored, tour_cost, wrapped
 
 
 class Layers(NamedTuple):
@@ -73,7 +73,7 @@ def optimise_reachable(problem: Problem, layers: Layers, to_go: Longs, tour: Int
             position = wrapped(first + step, m)
             tails = layers.vertices[layers.start[position] : layers.start[position + 1]] if step else only_source
             for tail in tails:
-                shortest, successor = 4 * HUGE, heads[0]
+                shortest, successor = UNBEATEN, heads[0]
                 for head in heads:
                     through = stored(problem.matrix, tail, head) + to_go[head]
                     if through < shortest:

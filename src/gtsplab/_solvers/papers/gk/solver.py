@@ -11,7 +11,14 @@ from gtsplab._core.limits import require_memory
 from gtsplab._core.random import Random
 from gtsplab._core.settings import Settings, added_later
 from gtsplab._search.compiled.problem import Problem, with_matrix
-from gtsplab._search.genetic.operators import cross_pairs, fragment_lengths, mutate_some, ranked_without_duplicates
+from gtsplab._search.genetic.operators import (
+    LONGEST_FRAGMENT,
+    SHORTEST_FRAGMENT,
+    cross_pairs,
+    fragment_lengths,
+    mutate_some,
+    ranked_without_duplicates,
+)
 from gtsplab._search.run import Run
 from gtsplab._search.tours.construction import random_tour
 from gtsplab._search.tours.moves import new_moves
@@ -43,8 +50,12 @@ class Parameters(Settings):
     mutations: float = Field(2, ge=0, le=1000, description="mutations, as a multiple of r")
     crossover_elite: float = Field(0.33, gt=0, le=1, description="best share that crossover draws from")
     mutation_elite: float = Field(0.75, gt=0, le=1, description="best share that mutation draws from")
-    fragment_min: float = Field(0.05, ge=0, le=1, description="least share of a tour that a mutation moves")
-    fragment_max: float = Field(0.3, ge=0, le=1, description="greatest share of a tour that a mutation moves")
+    fragment_min: float = Field(
+        SHORTEST_FRAGMENT, ge=0, le=1, description="least share of a tour that a mutation moves"
+    )
+    fragment_max: float = Field(
+        LONGEST_FRAGMENT, ge=0, le=1, description="greatest share of a tour that a mutation moves"
+    )
     idle_factor: float = Field(1.5, ge=0, description="f in the stop rule I >= max(f Imax, g M + h)")
     idle_per_cluster: float = Field(0.05, ge=0, description="g in the stop rule")
     idle_base: float = Field(5, ge=0, description="h in the stop rule")
@@ -100,18 +111,23 @@ def solve(problem: Problem, parameters: Parameters, run: Run) -> None:
         kept, best = math.ceil(parameters.reproductions * r), costs[0]
         tours, costs = np.vstack([tours[:kept], children]), np.append(costs[:kept], child_costs)
         tours, costs = ranked_without_duplicates(tours, costs)
-        idle, longest_idle = (idle + 1, longest_idle) if costs[0] == best else (0, max(idle, longest_idle))
+        if costs[0] == best:
+            idle += 1
+        else:
+            idle, longest_idle = 0, max(idle, longest_idle)
     run.statistics["generations"] = run.iterations
 
 
 def _first_generation(problem: Problem, improver: Improver, size: int, run: Run) -> tuple[Ints, Longs]:
     """Random orders of the clusters, each with its best vertices (section 2.2)."""
     tours, costs = list[Ints](), list[int]()
-    while len(tours) < size and not (tours and run.stopped):
-        tour = random_tour(problem, run.generator) if tours or run.initial is None else run.initial.copy()
+    for number in range(size):
+        tour = run.initial.copy() if number == 0 and run.initial is not None else random_tour(problem, run.generator)
         choose_vertices(problem, improver, tour)
         costs.append(_improve(problem, improver, tour[None], run)[0])
         tours.append(tour)
+        if run.stopped:
+            break
     return ranked_without_duplicates(np.array(tours), np.array(costs))
 
 
