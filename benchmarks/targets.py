@@ -9,7 +9,7 @@ import gtsplab
 from gtsplab._core.files import write_lines
 from gtsplab._experiments.plan import Plan
 from gtsplab._experiments.records import gather_records
-from gtsplab._formats.tours import write_tour
+from gtsplab._formats.tour_writer import write_tour
 from gtsplab._reporting.arc_layout import published_sets, set_summary
 from gtsplab._reporting.layouts import reduction_figures
 from gtsplab._reporting.measurements import Measurements, index_records
