@@ -1,6 +1,6 @@
 # The papers' whole protocol, with our own solvers beside it:
 #   snakemake --cores 8 all --configfile config/papers.yaml
-# It is merged over config.yaml. docs/workflow.md gives its cost in CPU hours.
+# It is merged over config.yaml. docs/results.md gives its cost in CPU hours.
 
 exclude: []
 

@@ -39,7 +39,7 @@ def table_notes(data: Measurements, coverage: str | None = None) -> list[str]:
     below = data.good[data.good["error_pct"] < 0]
     if len(below):
         notes.append(
-            f"On {below['row'].nunique()} instances a run is below the published value. Each of those tours "
+            f"On {below['row'].nunique()} of the instances a run is below the published value. Each of those tours "
             "was checked on an instance with the published fingerprint, and is in the run's record."
         )
     return notes
