@@ -3,6 +3,7 @@
 import math
 import queue
 import threading
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -70,7 +71,7 @@ class Incumbent:
         self.tour: Indices | None = None
         self.cost: int | float = math.inf
         self.trace: list[tuple[float, int | float]] = []
-        self.news: queue.SimpleQueue[Improvement] = queue.SimpleQueue()
+        self._news: queue.SimpleQueue[Improvement] = queue.SimpleQueue()
         self.has_seen_a_tour = False
 
     def consider(self, candidate: Indices) -> None:
@@ -85,10 +86,16 @@ class Incumbent:
                 self.tour, self.cost = tour, cost
                 self.trace.append((self._run.elapsed(), cost))
                 if self._announces:
-                    self.news.put(Improvement(tour.tolist(), cost, self.trace[-1][0]))
+                    self._news.put(Improvement(tour.tolist(), cost, self.trace[-1][0]))
                 if self._target is not None and cost <= self._target:
                     self._run.stop("target")
             self.has_seen_a_tour = True
+
+    def tell(self, callback: Callable[[Improvement], object] | None) -> None:
+        """Pass on the improvements since the last call. A callback that returns True stops the run."""
+        while callback and not self._news.empty():
+            if callback(self._news.get()):
+                self._run.stop("callback")
 
     def close(self) -> None:
         """Ignore a worker that is still winding down."""

@@ -82,9 +82,7 @@ def _follow(tours: Iterator[Any], name: str, call: Call, cycle: PlainCycle, run:
         except InputError as error:
             hint = "" if cycle.is_unchanged else ", in the indices of the instance that it was given"
             raise InputError(f"the solver {name} gave no valid tour: {error}; it must give only a tour{hint}") from None
-        while call.callback and not incumbent.news.empty():
-            if call.callback(incumbent.news.get()):
-                run.stop("callback")
+        incumbent.tell(call.callback)
         if run.remaining() <= 0:
             run.stop("time_limit")
         if run.iterations == run.iteration_limit:

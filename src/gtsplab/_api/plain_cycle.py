@@ -6,7 +6,7 @@ from gtsplab._api.reducing import reduce
 from gtsplab._api.request import Call
 from gtsplab._model.checking import tour_indices
 from gtsplab._model.costs import Indices, MatrixCosts
-from gtsplab._model.instance import Instance, costs_of, subset
+from gtsplab._model.instance import Instance, subset, unnamed
 
 
 class PlainCycle:
@@ -27,7 +27,7 @@ class PlainCycle:
             reduction = reduce(instance, call.reduction)
             instance, self._vertices = reduction.instance, self._vertices[reduction.kept]
         self.is_unchanged = instance is call.instance
-        self.instance = Instance(costs_of(instance), instance.clusters)
+        self.instance = unnamed(instance)
 
     def _with_depot(self, instance: Instance) -> Instance:
         matrix = np.pad(instance.matrix(), (0, 1))

@@ -89,9 +89,7 @@ def execute(request: Request, clock: Clock, watch: Callable[[Run, float], None] 
     search = Search(request, run, incumbent)
 
     def tick() -> None:
-        while request.callback and not incumbent.news.empty():
-            if request.callback(incumbent.news.get()):
-                run.stop("callback")
+        incumbent.tell(request.callback)
         if watch:
             watch(run, incumbent.cost)
 

@@ -9,6 +9,7 @@ import gtsplab
 from gtsplab._cli.console import print_json
 from gtsplab._cli.solve import AsJson, Encoding, File, Open, SheetName
 from gtsplab._core.files import require_writable
+from gtsplab._formats.tour_writer import is_numbered_from_one
 from gtsplab._formats.tsplib_writer import write_gtsplib
 from gtsplab._model.instance import Instance
 
@@ -64,7 +65,7 @@ def check(
 
 def _write(instance: Instance, path: Path) -> None:
     """GTSPLIB numbers vertices from 1 without gaps, so any other numbers are kept in comments."""
-    labels = [] if list(instance.labels) == list(range(1, instance.n + 1)) else list(map(str, instance.labels))
+    labels = [] if is_numbered_from_one(instance) else list(map(str, instance.labels))
     starts = range(0, len(labels), _LABELS_PER_COMMENT)
     comments = [f"original vertices from {i + 1}: {' '.join(labels[i : i + _LABELS_PER_COMMENT])}" for i in starts]
     write_gtsplib(instance, path, comments)

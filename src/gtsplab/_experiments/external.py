@@ -18,7 +18,7 @@ from gtsplab._core.sources import source_hash
 from gtsplab._formats.tours import read_tour
 from gtsplab._formats.tsplib_writer import write_gtsplib
 from gtsplab._model.checking import checked_cost
-from gtsplab._model.instance import Instance, costs_of
+from gtsplab._model.instance import Instance, unnamed
 
 # The `solver` of a variant that has an entry point, and of one that has a command.
 PYTHON = "python"
@@ -63,7 +63,7 @@ def load_function(parameters: dict[str, Any]) -> OwnSolver:
 def run_command(parameters: dict[str, Any], instance: Instance, seed: int, time_limit: float | None) -> dict:
     """The fields of the run's record."""
     values = {**parameters["arguments"], "seed": seed, "time_limit": time_limit or 0}
-    tour, cpu, wall = _call(parameters["command"], values, Instance(costs_of(instance), instance.clusters))
+    tour, cpu, wall = _call(parameters["command"], values, unnamed(instance))
     cost = checked_cost(instance, tour)
     return {
         "cost": cost,

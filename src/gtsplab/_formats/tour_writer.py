@@ -25,6 +25,10 @@ def is_numbered_from_one(instance: Instance) -> bool:
     return list(instance.labels) == list(range(1, instance.n + 1))
 
 
+def _own_numbers_are_positions(instance: Instance) -> bool:
+    return list(own_numbers(instance)) == list(range(1, instance.n + 1))
+
+
 def axis_names(instance: Instance) -> Sequence[str]:
     if instance.coordinates is None:
         return ()
@@ -35,7 +39,7 @@ def axis_names(instance: Instance) -> Sequence[str]:
 
 def positions_comments(instance: Instance, tour: Sequence[int]) -> list[str]:
     """For a tour that is written in its file's own numbers, so that it also fits a written copy of the instance."""
-    if list(own_numbers(instance)) == list(range(1, instance.n + 1)):
+    if _own_numbers_are_positions(instance):
         return []
     return [POSITIONS_COMMENT + " ".join(str(vertex + 1) for vertex in tour)]
 
@@ -53,9 +57,8 @@ def write_tour(
     if str(path).lower().removesuffix(".gz").endswith((".csv", ".tsv")):
         _write_table(path, instance, tour)
         return
-    own, positions = own_numbers(instance), range(1, instance.n + 1)
-    numbers = own if in_own_numbers else positions
-    if not in_own_numbers and list(own) != list(positions):
+    numbers = own_numbers(instance) if in_own_numbers else range(1, instance.n + 1)
+    if not in_own_numbers and not _own_numbers_are_positions(instance):
         comments = [*comments, BY_POSITION_COMMENT]
     header = [f"NAME : {tsplib_name(instance.name)}.{cost}.tour", f"COMMENT : Length = {cost}"]
     header += [*(f"COMMENT : {comment}" for comment in comments), "TYPE : TOUR", f"DIMENSION : {len(tour)}"]

@@ -266,3 +266,8 @@ def subset(instance: Instance, vertices: Indices, costs: Costs | None = None) ->
     display = None if instance.coordinates is None else instance.coordinates[vertices]
     costs = instance._costs.subset(vertices) if costs is None else costs
     return Instance(costs, members, labels, instance.name, display)
+
+
+def unnamed(instance: Instance) -> Instance:
+    """What a solver from outside the package gets: the costs and the clusters, with no name or label."""
+    return Instance(instance._costs, instance.clusters)

@@ -74,13 +74,15 @@ def describe(problem: Problem, moves: Moves, tour: Ints, first: int, count: int)
 
 
 @helper
-def swaps(problem: Problem, tour: Ints) -> bool:
-    """Exchange two vertices that are not neighbours."""
+def swaps(problem: Problem, tour: Ints, plain: bool) -> bool:
+    """Exchange two vertices that are not neighbours. The `plain` form drops a move at a forbidden edge."""
     matrix, m, improved = problem.matrix, len(tour), False
     for i in range(m - 2):
         for j in range(i + 2, m - 1 if i == 0 else m):
             a, u, b = tour[wrapped(i - 1, m)], tour[i], tour[i + 1]
             c, v, d = tour[j - 1], tour[j], tour[wrapped(j + 1, m)]
+            if plain and (stored(matrix, a, v) >= problem.forbidden or stored(matrix, c, u) >= problem.forbidden):
+                continue
             old = stored(matrix, a, u) + stored(matrix, u, b) + stored(matrix, c, v) + stored(matrix, v, d)
             if stored(matrix, a, v) + stored(matrix, v, b) + stored(matrix, c, u) + stored(matrix, u, d) < old:
                 tour[i], tour[j], improved = v, u, True

@@ -14,22 +14,6 @@ from gtsplab._search.tours.moves import NO_PLACE, Moves, describe, list_longest_
 
 
 @helper
-def plain_swaps(problem: Problem, tour: Ints) -> bool:
-    """Exchange two vertices that are not neighbours."""
-    matrix, m, improved = problem.matrix, len(tour), False
-    for i in range(m - 2):
-        for j in range(i + 2, m - 1 if i == 0 else m):
-            a, u, b = tour[wrapped(i - 1, m)], tour[i], tour[i + 1]
-            c, v, d = tour[j - 1], tour[j], tour[wrapped(j + 1, m)]
-            if stored(matrix, a, v) >= problem.forbidden or stored(matrix, c, u) >= problem.forbidden:
-                continue
-            old = stored(matrix, a, u) + stored(matrix, u, b) + stored(matrix, c, v) + stored(matrix, v, d)
-            if stored(matrix, a, v) + stored(matrix, v, b) + stored(matrix, c, u) + stored(matrix, u, d) < old:
-                tour[i], tour[j], improved = v, u, True
-    return improved
-
-
-@helper
 def _price_places(problem: Problem, moves: Moves, tour: Ints, vertex: int) -> None:
     """For each edge of the tour, the least cost of a detour through `vertex`'s cluster; HUGE if none is allowed."""
     m, forbidden, detours = len(tour), problem.forbidden, moves.detours

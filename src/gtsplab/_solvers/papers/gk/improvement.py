@@ -11,7 +11,7 @@ from gtsplab._search.compiled.problem import Problem, halted, tour_cost
 from gtsplab._search.genetic.operators import normalise
 from gtsplab._search.tours.cluster_optimisation import optimise_clusters
 from gtsplab._search.tours.moves import Moves, choosing_two_opt, direct_two_opt, inserts, swaps, two_opt
-from gtsplab._search.tours.plain_moves import plain_direct_two_opt, plain_inserts, plain_swaps, plain_two_opt
+from gtsplab._search.tours.plain_moves import plain_direct_two_opt, plain_inserts, plain_two_opt
 from gtsplab._solvers.papers.gk.neighbour_swap import Swapper, neighbour_swap, new_swapper
 from gtsplab._solvers.papers.gk.reachable import Layers, new_layers, optimise_reachable
 
@@ -84,7 +84,7 @@ def choose_vertices(problem: Problem, improver: Improver, tour: Ints) -> int:
 def _one_pass(problem: Problem, improver: Improver, search: int, tour: Ints) -> bool:
     moves = improver.moves
     if search == _SWAPS:
-        return plain_swaps(problem, tour) if moves.plain else swaps(problem, tour)
+        return swaps(problem, tour, moves.plain)
     if search == _INSERTS:
         if moves.plain:
             return plain_inserts(problem, moves, tour, _INSERT_MARGIN, takes_first=True, once=False)
