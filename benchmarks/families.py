@@ -8,7 +8,7 @@ from common import Journal, publish, verdict
 from gtsplab._api.request import Limits, checked_request
 from gtsplab._api.solving import execute
 from gtsplab._core.clock import Clock
-from gtsplab._experiments.generators import Recipe
+from gtsplab._experiments.families.recipe import Recipe
 
 FAMILIES = ("grid", "scattered", "large_clusters", "asymmetric", "non_metric", "strokes")
 

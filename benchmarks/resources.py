@@ -15,7 +15,7 @@ from common import Journal, loader, publish, verdict
 import gtsplab
 from gtsplab._api.precompile import warm_up
 from gtsplab._experiments.catalogue import find_entry
-from gtsplab._experiments.generators import Recipe
+from gtsplab._experiments.families.recipe import Recipe
 
 LARGEST = "17180pla85900"
 FIRST_TOUR = """

@@ -21,6 +21,11 @@ sources:
   - type: url
     provides: gtsplib/
     location: https://raw.githubusercontent.com/BangLiu/GIANT/a7babb3c7a4dc1cc3eaf6d575cb4616b9154d9d4/GLKH-1.0/GTSPLIB/{file}
+  - type: zip
+    provides: mom/
+    location: https://raw.githubusercontent.com/akovacs-sztaki/DIDP_4_GTSP/0ba71f795dfd8c7ffe5a99a4be72b58153b564bb/GTSP_EUC_2D/MOM-instances.zip
+    inside: MOM-instances/INSTANCES
+    sha256: 278b8ab2ddc72b53acf8accf843ef6cd3d445be1bf5937afefbfd18241a5df41
   - type: url
     provides: arc-routing/URPP/
     location: https://raw.githubusercontent.com/fungikami/Rural-Postman-Problem/2ca1f3f1f0cc0024cd5a617c339e9b55b135b37e/Instancias_RPP/URPP/{file}

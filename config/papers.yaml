@@ -22,6 +22,9 @@ tables:
   reduction_table7: {}
   reduction_table8: {}
   reduction_table9: {}
+  library_baf: {}
+  library_mom: {}
+  library_large: {}
 
 variants:
   gk:
@@ -140,12 +143,18 @@ variants:
   auto_3s:
     solver: auto
     stop: {time_limit: 3}
-    tables: [helsgaun_table4]
+    tables: [helsgaun_table4, library_baf, library_mom]
   auto_large:
     solver: auto
     stop:
       time_limit: {per_cluster: 0.1, min: 10, max: 900}
     tables: [helsgaun_table5]
+  auto_long:
+    solver: auto
+    seeds: 3
+    stop:
+      time_limit: {per_cluster: 0.2, min: 2, max: 1200}
+    tables: [helsgaun_table5, library_large]
   auto_arc:
     solver: auto
     stop:

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 import gtsplab
 from gtsplab import InputError, Instance
-from gtsplab._experiments.generators import Recipe
+from gtsplab._experiments.families.recipe import FAMILIES, Recipe
 from gtsplab._solvers.registry import SOLVERS
 
 CORNERS = [[0, 0], [0.3, 0.3], [0.3, 0], [0, 0.3]]
@@ -85,7 +85,7 @@ def test_a_result_describes_and_draws_itself():
     assert result.plot_convergence(Figure().add_subplot()).lines[0].get_ydata()[-1] == result.cost
 
 
-@pytest.mark.parametrize("family", ["grid", "scattered", "large_clusters", "asymmetric", "non_metric", "strokes"])
+@pytest.mark.parametrize("family", FAMILIES)
 def test_generators_repeat_and_auto_beats_a_short_genetic_run_on_them(family):
     instance = Recipe(family=family, vertices=400).generate()
     assert instance.fingerprint == Recipe(family=family, vertices=400).generate().fingerprint

@@ -1,7 +1,10 @@
 import gzip
+import hashlib
+import io
 import socket
 import threading
 import time
+import zipfile
 from email.utils import formatdate
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from types import SimpleNamespace
@@ -13,6 +16,17 @@ from gtsplab import GtspError
 from gtsplab._experiments.download import Downloader, Source
 from gtsplab._experiments.subjects import Loader, Storage, published_subject
 from gtsplab._formats.detect import parse_text
+
+
+def zipped(**files):
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        for name, text in files.items():
+            archive.writestr(f"library/{name}.gtsp", text)
+    return content.getvalue()
+
+
+ARCHIVE = zipped(a=SQUARE, b=SQUARE)
 
 
 @pytest.fixture(autouse=True)
@@ -35,6 +49,7 @@ def server():
             if kind == "drop":
                 return
             body = b"<html>moved</html>" if kind == "html" else gzip.compress(SQUARE.encode())
+            body = ARCHIVE if kind == "zip" else body
             status, headers = {
                 "absent": (404, {}),
                 "403": (403, {}),
@@ -149,3 +164,29 @@ def test_a_wheel_with_another_hash_is_refused(storage, tmp_path):
         Downloader([storage.sources[0].model_copy(update={"sha256": "0"})], tmp_path, 20).fetch(
             "tsplib/gr17.tsp", parse_text
         )
+
+
+def zip_source(server, script, sha256=None):
+    return Source(
+        type="zip", location=server[0](script).location.split("{")[0] + "all.zip", inside="library", sha256=sha256
+    )
+
+
+def test_a_zip_is_fetched_once_for_all_its_files(server, tmp_path):
+    downloader = Downloader([zip_source(server, "zip", hashlib.sha256(ARCHIVE).hexdigest())], tmp_path, 5)
+    assert [downloader.fetch(f"mom/{name}.gtsp", parse_text).m for name in "ab"] == [4, 4]
+    with pytest.raises(GtspError, match="no such file"):
+        downloader.fetch("mom/c.gtsp", parse_text)
+    assert len(server[1]) == 1
+
+
+@pytest.mark.parametrize(
+    ("script", "cause"), [("zip", "SHA-256"), ("html", "no such archive"), ("absent", "no such archive")]
+)
+def test_a_wrong_zip_is_refused_and_its_host_is_still_asked_for_others(server, tmp_path, script, cause):
+    with pytest.raises(GtspError, match=cause):
+        Downloader([zip_source(server, script, "0")], tmp_path, 5).fetch("mom/a.gtsp", parse_text)
+    assert (
+        Downloader([zip_source(server, script, "0"), server[0]("good")], tmp_path, 5).fetch("mom/a.gtsp", parse_text).m
+        == 4
+    )

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -39,7 +39,10 @@ class Entry:
     def build(self, source: Instance) -> Instance:
         """The published instance, made from `file`. Raises `InputError` if the result is any other."""
         instance = source
-        if source.n == self.n and self.clustering != "natural":
+        if source.n == self.n and self.clustering == "cyclic":
+            clusters = {number + 1: np.arange(number, self.n, self.m) for number in range(self.m)}
+            instance = Instance(costs_of(source), clusters, source.labels, self.name, source.coordinates)
+        elif source.n == self.n and self.clustering != "natural":
             costs = by = costs_of(source)
             if self.clustering == "k-center-float32" and isinstance(costs, PointCosts):
                 by = PointCosts(costs.points.astype(np.float32).astype(np.float64), costs.metric)
@@ -66,7 +69,28 @@ def _typed_rows(name: str) -> list[dict[str, Any]]:
 
 @cache
 def catalogue() -> dict[str, Entry]:
+    """GTSPLIB."""
     return {row["name"]: Entry(**row) for row in _typed_rows("catalogue")}
+
+
+@cache
+def other_libraries() -> dict[str, Entry]:
+    """BAF and MOM."""
+    return {row["name"]: Entry(**row) for row in _typed_rows("libraries")}
+
+
+class BestKnown(NamedTuple):
+    cost: int
+    source: str  # With its year.
+
+
+def best_known(name: str) -> BestKnown:
+    """The least cost that we found in print. An entry's own is the one that came with its library."""
+    entry = find_entry(name)
+    for row in published_rows("later_best"):
+        if row["instance"] == entry.name:
+            return BestKnown(int(row["best_known"]), row["source"])
+    return BestKnown(entry.best_known, "Helsgaun (2015)" if entry.name in catalogue() else "Smith and Imeson (2017)")
 
 
 @dataclass(frozen=True)
@@ -92,7 +116,7 @@ def network_set(problem: str, name: str) -> list[NetworkEntry]:
 
 
 def find_entry(name: str) -> Entry:
-    name = _ALIASES.get(name, name)
-    if name not in catalogue():
-        raise InputError(unknown_name("instance", name, catalogue()))
-    return catalogue()[name]
+    name, entries = _ALIASES.get(name, name), catalogue() | other_libraries()
+    if name not in entries:
+        raise InputError(unknown_name("instance", name, entries))
+    return entries[name]

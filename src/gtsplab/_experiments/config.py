@@ -6,7 +6,7 @@ from pydantic import Field, StringConstraints, model_validator
 
 from gtsplab._core.settings import Settings
 from gtsplab._experiments.download import Source
-from gtsplab._experiments.generators import Recipe
+from gtsplab._experiments.families.recipe import Recipe
 from gtsplab._experiments.subjects import Storage
 
 Name = Annotated[str, StringConstraints(pattern=r"^[A-Za-z][A-Za-z0-9_.-]{0,59}$")]

@@ -1,11 +1,13 @@
 """Fetch data files from an ordered list of sources."""
 
 import hashlib
+import io
 import os
 import subprocess
 import sys
 import tempfile
 import zipfile
+import zlib
 from collections.abc import Callable, Sequence
 from pathlib import Path, PurePosixPath
 from typing import Literal, TypeVar
@@ -23,11 +25,11 @@ Parsed = TypeVar("Parsed")
 
 
 class Source(Settings):
-    type: Literal["folder", "url", "wheel"]
-    location: str = Field(min_length=1)  # A folder, a URL with {file} and {extension}, or a pip requirement.
+    type: Literal["folder", "url", "zip", "wheel"]
+    location: str = Field(min_length=1)  # A folder, a URL with {file} and {extension}, a URL, or a pip requirement.
     provides: str = ""  # Only files whose path in a data folder starts with this.
-    inside: str = ""  # A wheel's folder of data files.
-    sha256: str | None = None  # Of a wheel.
+    inside: str = ""  # An archive's folder of data files.
+    sha256: str | None = None  # Of an archive.
 
 
 class Downloader:
@@ -46,7 +48,7 @@ class Downloader:
         for source in (cached, *self._sources):
             if not file.startswith(source.provides):
                 continue
-            place = urlsplit(source.location).netloc if source.type == "url" else source.location
+            place = urlsplit(source.location).netloc if source.type in ("url", "zip") else source.location
             try:
                 if place in self._dead:
                     raise Unavailable(self._dead[place])
@@ -75,10 +77,13 @@ class Downloader:
         if source.type == "url":
             url = source.location.replace("{file}", quote(name.name)).replace("{extension}", name.suffix[1:])
             return self._web.get(url)
-        if source.type == "wheel":
-            with zipfile.ZipFile(self._wheel(source)) as archive:
-                member = str(PurePosixPath(source.inside, name.name))
-                return archive.read(member) if member in archive.namelist() else None
+        if source.type in ("zip", "wheel"):
+            member = str(PurePosixPath(source.inside, name.name))
+            with zipfile.ZipFile(self._archive(source)) as archive:
+                try:
+                    return archive.read(member) if member in archive.namelist() else None
+                except (zipfile.BadZipFile, zlib.error) as error:
+                    raise InputError(f"the archive is damaged: {error}") from error
         folder = Path(source.location).expanduser()
         path = next((path for path in (folder / file, folder / f"{file}.gz") if path.is_file()), None)
         try:
@@ -86,12 +91,21 @@ class Downloader:
         except OSError as error:
             raise InputError(f"cannot read {path}: {error.strerror}") from error
 
-    def _wheel(self, source: Source) -> Path:
-        """The archive is only read. It is never installed, and pip is not allowed to run a source package's code."""
+    def _archive(self, source: Source) -> Path:
         key = hashlib.sha256(f"{source.location} {source.sha256}".encode()).hexdigest()[:16]
-        path = self._cache / "wheels" / f"{key}.whl"
-        if path.exists():
-            return path
+        path = self._cache / "wheels" / f"{key}.whl" if source.type == "wheel" else self._cache / "zips" / f"{key}.zip"
+        if not path.exists():
+            content = self._wheel(source) if source.type == "wheel" else self._web.get(source.location)
+            if content is None or not zipfile.is_zipfile(io.BytesIO(content)):
+                raise InputError("no such archive")
+            if source.sha256 and hashlib.sha256(content).hexdigest() != source.sha256:
+                refusal = Unavailable if source.type == "wheel" else InputError  # A host may serve other sources too.
+                raise refusal(f"the {source.type} does not have the expected SHA-256")
+            write_bytes(path, content)
+        return path
+
+    def _wheel(self, source: Source) -> bytes:
+        """It is only read. It is never installed, and pip is not allowed to run a source package's code."""
         with tempfile.TemporaryDirectory() as folder:
             command = [sys.executable, "-m", "pip", "download", "--no-deps", "--only-binary", ":all:", "--dest", folder]
             command += ["--ignore-requires-python", "--retries", "1", "--timeout", str(3 * self._timeout)]
@@ -103,8 +117,4 @@ class Downloader:
             wheels = list(Path(folder).glob("*.whl"))
             if done.returncode or not wheels:
                 raise Unavailable(f"pip failed: {(done.stderr.strip().splitlines() or ['no wheel'])[-1]}")
-            content = wheels[0].read_bytes()
-        if source.sha256 and hashlib.sha256(content).hexdigest() != source.sha256:
-            raise Unavailable("the wheel does not have the expected SHA-256")
-        write_bytes(path, content)
-        return path
+            return wheels[0].read_bytes()

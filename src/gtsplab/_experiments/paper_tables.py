@@ -6,7 +6,9 @@ from typing import Literal
 from gtsplab._experiments.catalogue import published_rows
 from gtsplab._reduction.methods import METHODS
 
-Layout = Literal["quality", "single_run", "reduction", "rivals", "stability", "benefit", "estimate", "arc_routing"]
+Layout = Literal[
+    "quality", "single_run", "reduction", "rivals", "stability", "benefit", "estimate", "arc_routing", "library"
+]
 SMALL_NETWORK_SETS = ("A100", "M", "HD", "HG", "P")
 
 _HELSGAUN_MACHINE = "an Intel i7-3770 at 3.4 GHz, in C"
@@ -59,6 +61,18 @@ def _benefit(number: int, file: str, solver: str, reductions: tuple[str, ...], *
         "ten runs; the benefit B = (T0 - T) / T0 includes the time of the reduction",
         errata=errata,
         reductions=reductions,
+    )
+
+
+def _library(name: str, subject: str, seconds: int, ils_seconds: int, *errata: str) -> PaperTable:
+    return PaperTable(
+        f"{name}: {subject}",
+        "library",
+        f"peers_{name.lower()}",
+        "those of the two papers",
+        f"ten runs of up to {seconds} s of GLNS, GLKH and GK by Smith and Imeson (2017), and of up to {ils_seconds} s "
+        "of the refined ILS by Schmidt and Irnich (2022), whose machine was slower",
+        errata=errata,
     )
 
 
@@ -173,6 +187,22 @@ PAPER_TABLES = {
         _GUTIN_MACHINE,
         "ten runs",
         errata=(_LIKENESS,),
+    ),
+    "library_baf": _library(
+        "BAF",
+        "scattered clusters",
+        300,
+        335,
+        "The instances are rebuilt from TSPLIB by the library's rule. We found no original file to compare them with.",
+    ),
+    "library_mom": _library("MOM", "large and uneven clusters", 300, 335),
+    "library_large": _library(
+        "LARGE",
+        "the very large instances that both papers ran",
+        1200,
+        1341,
+        "49usa1097 is left out: the papers' file has its distances on another scale.",
+        "GK's cells are blank where it ran out of memory. GLKH overran its limit on the largest instances.",
     ),
 }
 # A variant that names no tables runs on these, and on every comparison.

@@ -182,7 +182,7 @@ def _paper_rows(paper: PaperTable) -> list[Row]:
     rows = []
     for printed in paper.rows():
         subject = published_subject(printed["instance"])
-        if paper.layout == "single_run":
+        if paper.layout in ("single_run", "library"):  # Errors are against the value that the table prints.
             subject = subject.model_copy(update={"best_known": float(printed["best_known"])})
         rows.append(Row(printed["instance"], subject, printed))
     return rows

@@ -8,9 +8,9 @@ from typing import Literal
 
 from gtsplab._core.errors import InputError
 from gtsplab._core.settings import Settings
-from gtsplab._experiments.catalogue import find_entry, networks, verified
+from gtsplab._experiments.catalogue import best_known, find_entry, networks, verified
 from gtsplab._experiments.download import Downloader, Source
-from gtsplab._experiments.generators import Recipe
+from gtsplab._experiments.families.recipe import Recipe
 from gtsplab._formats.detect import parse_text, read_instance
 from gtsplab._formats.tsplib_writer import write_gtsplib
 from gtsplab._model.instance import Instance
@@ -43,7 +43,7 @@ def published_subject(name: str) -> Subject:
         n=entry.n,
         m=entry.m,
         identity=entry.fingerprint,
-        best_known=entry.best_known,
+        best_known=entry.best_known if name in networks() else best_known(name).cost,
     )
 
 

@@ -112,7 +112,7 @@ def expected_seconds(method: Method, series: Series) -> float:
 def expected_megabytes(method: Method, series: Series) -> int:
     n = series.subject.n
     stores_matrix = (
-        n <= 3000
+        n <= 5000
         or method.uses_lkh
         or method.reduction in ("edge", "combined")
         or not (method.solver == REDUCE or (method.solver in SOLVERS and SOLVERS[method.solver].scales))

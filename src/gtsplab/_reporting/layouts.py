@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from gtsplab._experiments.catalogue import BestKnown, best_known
 from gtsplab._reduction.methods import METHODS
 from gtsplab._reporting.measurements import Measurements, variant_label
 from gtsplab._reporting.notes import table_notes
@@ -20,6 +21,7 @@ _QUALITY = {
     "generations": ("# gen.", 1),
     "failed": ("Failed", 0),
 }
+_PEERS = ("GLNS", "GLKH", "GK", "ILS")
 _AVERAGED = ("error_pct", "optimal_pct", "time_s", "generations")
 _REDUCTION = {
     "vertex_removed": ("Vertex: Rv", 0),
@@ -68,10 +70,33 @@ class Builder:
 def quality_sheet(data: Measurements) -> Sheet:
     builder, printed = Builder(data), set(data.published.columns)
     builder.add_published(_QUALITY)
+    if data.table.paper and data.table.paper.layout == "single_run":
+        _add_best_known(builder)
     if not printed:
         reference = data.runs.groupby("row")["reference"].first().to_frame()
         builder.add("", "", reference, {"reference": ("Reference", None)})
-    wanted = {"mean_cost", "error_pct", "time_s"} | (printed & set(_AVERAGED) if printed else {"optimal_pct"})
+    return _with_measured(builder, printed & set(_AVERAGED) if printed else {"optimal_pct"})
+
+
+def library_sheet(data: Measurements) -> Sheet:
+    builder = Builder(data)
+    builder.add_published({"best_known": ("Best", None)})
+    _add_best_known(builder)
+    for peer in _PEERS:
+        labels = {f"{peer.lower()}_{key}": _QUALITY[key] for key in ("error_pct", "optimal_pct")}
+        builder.add("published_", f"{PUBLISHED}, {peer}", data.published, labels)
+    return _with_measured(builder, {"optimal_pct"})
+
+
+def _add_best_known(builder: Builder) -> None:
+    """Errors stay against the table's own value, so that they can be compared with the printed ones."""
+    names = builder.frame.index
+    values = pd.DataFrame([best_known(name) for name in names], index=names, columns=list(BestKnown._fields))
+    builder.add("best_known_", "best known", values, {"cost": ("Value", None), "source": ("Source", None)})
+
+
+def _with_measured(builder: Builder, extra_keys: set[str]) -> Sheet:
+    data, wanted = builder.data, {"mean_cost", "error_pct", "time_s"} | extra_keys
     for column in data.columns:
         summary = data.summary(column.method.variant)
         keys = wanted | ({"failed"} if summary["failed"].any() else set())
