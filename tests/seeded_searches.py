@@ -6,9 +6,11 @@ import numpy as np
 from helpers import random_instance
 
 import gtsplab
-import gtsplab._solvers.ours.auto.regions
+import gtsplab._solvers.ours.auto.methods
 import gtsplab._solvers.ours.auto.solver
+import gtsplab._solvers.ours.lns.nearness
 from gtsplab import Instance, toolkit
+from gtsplab._experiments.families.recipe import Recipe
 from gtsplab._solvers.registry import SOLVERS
 
 SMALL = {
@@ -46,7 +48,13 @@ def searches():
     streets = [(place, (place + step) % 7, 1 + place * step, 3) for place in range(7) for step in (1, 3)]
     yield "streets", outcome(Instance.from_links([*streets, (0, 2, 4)]), "auto")
     yield "a race", outcome(random_instance(3, 8, "asymmetric", largest=5), "auto")
-    gtsplab._solvers.ours.auto.solver._REGIONS_FROM = 10
+    scattered = Recipe(family="scattered", vertices=40, cluster_size=4).generate()
+    result = gtsplab.solve(scattered)
+    assert {"lns_attempts", "kicks_attempts", "beam_attempts"} <= result.statistics.keys()
+    yield "a whole race", (result.tour, result.iterations)
+    gtsplab._solvers.ours.lns.nearness._MOST_VERTICES = 0
+    yield "insertion by lists", outcome(scattered, "lns")
+    gtsplab._solvers.ours.auto.methods._REGIONS_FROM = 10
     yield "regions", outcome(random_instance(4, 24, "plane", largest=2), "auto")
 
 

@@ -23,9 +23,10 @@ from gtsplab._search.run import Run
 from gtsplab._search.tours.cluster_optimisation import optimise_clusters
 from gtsplab._search.tours.construction import random_tour
 from gtsplab._search.tours.merging import merged, new_merger
+from gtsplab._search.tours.population import Population
 from gtsplab._solvers.ours.auto.regions import _Part
 from gtsplab._solvers.ours.eax.child import new_child
-from gtsplab._solvers.ours.eax.crossover import Population, Style, cross, new_worker
+from gtsplab._solvers.ours.eax.crossover import Style, cross, new_worker
 from gtsplab._solvers.ours.eax.diversity import count_edges
 from gtsplab._solvers.papers.glkh.ascent import ascend
 from gtsplab._solvers.papers.glkh.cluster_graph import cluster_graph

@@ -1,11 +1,11 @@
 """Sorting that allocates nothing."""
 
-from gtsplab._core.arrays import Ints, Longs
+from gtsplab._core.arrays import Floats, Ints, Longs
 from gtsplab._core.jit import helper, inline
 
 
 @helper
-def sort_by(keys: Longs, items: Ints, count: int) -> None:
+def sort_by(keys: Longs | Floats, items: Ints, count: int) -> None:
     """Shell sort of the first `count` keys, ascending, with the items beside them."""
     gap = 1
     while gap < count // 3:

@@ -13,9 +13,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gtsplab._core.arrays import Ints, longs
+from gtsplab._core.arrays import Ints
 from gtsplab._core.limits import require_memory
-from gtsplab._search.compiled.mirroring import mirror_of, mirrors
+from gtsplab._search.compiled.mirroring import exact_mirror
 from gtsplab._search.compiled.problem import MATRIX, NO_VERTEX, Problem, restricted
 
 # The anchor replaces up to three clusters, and a solver needs more than four.
@@ -27,10 +27,11 @@ class Anchored:
     problem: Problem  # Its last two vertices are the anchor, forwards and backwards.
     chain: Ints  # The vertices that the anchor stands for, in the whole problem.
     others: Ints
+    mirror: Ints
 
     def expanded(self, tour: Ints) -> Ints:
         if tour.max() > len(self.others):
-            tour = mirror_of(self.problem)[tour[::-1]]
+            tour = self.mirror[tour[::-1]]
         return np.append(self.chain, self.others[np.roll(tour, -int(tour.argmax()))[1:]])
 
     def contracted(self, tour: Ints) -> Ints:
@@ -40,19 +41,20 @@ class Anchored:
 
 
 def anchored(whole: Problem, chain: Ints) -> Anchored | None:
-    """None unless the clusters outside `chain` are two-way tasks. Each vertex of `chain` is alone in its cluster."""
-    if whole.symmetric or whole.access != MATRIX or whole.m < _FEWEST_CLUSTERS or np.diff(whole.start).max() != 2:
+    """None unless the clusters outside `chain` all have mirrors. Each vertex of `chain` is alone in its cluster."""
+    if whole.symmetric or whole.access != MATRIX or whole.m < _FEWEST_CLUSTERS or np.diff(whole.start).max() == 1:
         return None
     require_memory(8 * whole.n**2, f"a {whole.n} x {whole.n} matrix")
     others = np.setdiff1d(np.arange(whole.n), chain).astype(np.int32)
     count = len(others)
-    problem = restricted(whole, np.append(others, [chain[0]] * 2))._replace(depot=NO_VERTEX)
-    mirror, service = mirror_of(problem)[:count], longs(count)
-    if not mirrors(problem, mirror, service):
+    found = exact_mirror(restricted(whole, others))
+    if found is None:
         return None
+    mirror, service = found
+    problem = restricted(whole, np.append(others, [chain[0]] * 2))._replace(depot=NO_VERTEX)
     entering, leaving = whole.matrix[others, chain[0]], whole.matrix[chain[-1], others]
     matrix, forbidden = problem.matrix, whole.forbidden
     matrix[count, :count] = leaving
     matrix[count + 1, :count] = np.where(entering < forbidden, entering + service, forbidden)[mirror]
     matrix[:count, count + 1] = np.where(leaving < forbidden, leaving - service, forbidden)[mirror]
-    return Anchored(problem, chain, others)
+    return Anchored(problem, chain, others, np.append(mirror, [count + 1, count]).astype(np.int32))

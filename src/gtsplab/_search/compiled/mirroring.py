@@ -8,16 +8,32 @@ each of its two vertices the *mirror* of the other. Reversing a stretch then rep
 
 The travel between the two tasks is the same edge both times. A problem where that costs the same is `reversible`, and
 the moves for symmetric costs apply to it. With symmetric costs, each vertex is its own mirror.
+
+A larger cluster may hold several such pairs. The mirror of a vehicle's heading, for one, is the opposite heading.
 """
 
 import numpy as np
 
-from gtsplab._core.arrays import Ints, Longs, longs
+from gtsplab._core.arrays import Floats, Ints, Longs, ints, longs
 from gtsplab._core.jit import kernel
-from gtsplab._search.compiled.problem import LOOKUP, MATRIX, NO_VERTEX, SERVICE_COST, Problem, cluster_at, cost, halted
+from gtsplab._search.compiled.problem import (
+    LOOKUP,
+    MATRIX,
+    NO_VERTEX,
+    SERVICE_COST,
+    Problem,
+    alternatives,
+    cluster_at,
+    cost,
+    halted,
+)
 
 # Float costs are rounded one by one, so two equal sums may differ by this many units.
 _ROUNDING = 4
+# The clusters to and from which two vertices' costs are compared, to tell whether they are a pair.
+_LANDMARKS = 8
+# Curved paths are computed to fewer digits. The two ways may differ by this share of the least cost from a vertex.
+_PATH_ERROR = 1e-3
 
 
 @kernel
@@ -35,15 +51,55 @@ def _mirrors(problem: Problem, mirror: Ints, service: Longs, tolerance: int) -> 
     return True
 
 
-def mirrors(problem: Problem, mirror: Ints, service: Longs) -> bool:
-    """`mirror` may cover only the first clusters."""
-    return _mirrors(problem, mirror, service, 0 if problem.scale == 1 else _ROUNDING)
-
-
-def mirror_of(problem: Problem) -> Ints:
+def _partners(problem: Problem) -> Ints:
     """Each vertex's partner in a cluster of two. A lone vertex is its own."""
     bounds = problem.start[problem.cluster_of] + problem.start[problem.cluster_of + 1]
     return (bounds - 1 - np.arange(problem.n)).astype(np.int32)
+
+
+@kernel
+def _match_directions(problem: Problem, leaving: Floats, arriving: Floats, mirror: Ints) -> None:
+    """Pair each vertex with the likest of its cluster that is still free, which may be itself."""
+    for vertex in range(len(mirror)):
+        if mirror[vertex] != NO_VERTEX:
+            continue
+        least, likest = np.inf, vertex
+        for other in alternatives(problem, vertex):
+            difference = 0.0
+            for landmark in range(leaving.shape[1]):
+                difference += abs(leaving[vertex, landmark] - arriving[other, landmark])
+            if difference < least and mirror[other] == NO_VERTEX:
+                least, likest = difference, other
+        mirror[vertex], mirror[likest] = likest, vertex
+
+
+def _likeliest_mirror(problem: Problem) -> Ints:
+    """To leave a vertex for a distant cluster costs the same as to come from there to its mirror."""
+    landmarks = np.unique(np.linspace(0, problem.m - 1, _LANDMARKS).astype(int))
+    firsts, sizes, mirror = problem.start[:-1], np.diff(problem.start), ints(problem.n, fill=NO_VERTEX)
+
+    def mean_costs(matrix: Longs) -> Floats:
+        means = np.stack([matrix[:, firsts[at] : firsts[at] + sizes[at]].mean(axis=1) for at in landmarks], axis=1)
+        means[problem.cluster_of[:, None] == landmarks] = 0
+        # What a whole cluster pays, such as the time for its task, says nothing about its directions.
+        return means - (np.add.reduceat(means, firsts) / sizes[:, None])[problem.cluster_of]
+
+    _match_directions(problem, mean_costs(problem.matrix), mean_costs(problem.matrix.T), mirror)
+    return mirror
+
+
+def exact_mirror(problem: Problem) -> tuple[Ints, Longs] | None:
+    """Each vertex's mirror and its `service` (see `_mirrors`), if there are such."""
+    if np.diff(problem.start).max() <= 2:
+        mirror, tolerance = _partners(problem), 0 if problem.scale == 1 else _ROUNDING
+    elif problem.access == MATRIX:
+        least_cost = np.median(problem.matrix[: problem.start[1], problem.start[1] :].min(axis=1))
+        tolerance = int(_PATH_ERROR * abs(least_cost)) if abs(least_cost) < problem.forbidden // 8 else 0
+        mirror = _likeliest_mirror(problem)
+    else:
+        return None
+    service = longs(problem.n)
+    return (mirror, service) if _mirrors(problem, mirror, service, tolerance) else None
 
 
 def _less_service(problem: Problem, amounts: Longs) -> Problem:
@@ -67,20 +123,19 @@ def with_mirror(problem: Problem) -> Problem:
 
     If there is none, two-way tasks still get their `mirror`.
     """
-    if (
-        problem.reversible
-        or np.diff(problem.start).max() > 2
-        or (problem.access != MATRIX and problem.depot != NO_VERTEX)
-    ):
+    if problem.reversible or (problem.access != MATRIX and problem.depot != NO_VERTEX):
         return problem
-    mirror = mirror_of(problem)
-    problem, service = problem._replace(mirror=mirror), longs(problem.n)
-    if not mirrors(problem, mirror, service):
-        return _without_service(problem)
+    found = exact_mirror(problem)
+    if found is None:
+        are_tasks = np.diff(problem.start).max() <= 2
+        return _without_service(problem._replace(mirror=_partners(problem))) if are_tasks else problem
+    mirror, service = found
+    problem = problem._replace(mirror=mirror)
     if problem.access == MATRIX:
         # Made exactly equal, or a search could go round in circles on the rounding.
         matrix = problem.matrix - (service - service.min())
-        return problem._replace(matrix=np.minimum(matrix, matrix.T[mirror][:, mirror]), reversible=True)
+        mirrored = np.take(np.take(matrix, mirror, axis=0), mirror, axis=1).T
+        return problem._replace(matrix=np.minimum(matrix, mirrored, out=matrix), reversible=True)
     if problem.metric == LOOKUP and problem.scale == 1:
         return _less_service(problem, service - service.min())._replace(reversible=True)
     return problem

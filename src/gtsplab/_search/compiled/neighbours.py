@@ -1,6 +1,6 @@
 """Which clusters are near each other, and which arcs are worth trying."""
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -21,8 +21,12 @@ from gtsplab._search.compiled.problem import (
     members,
 )
 
+if TYPE_CHECKING:
+    from scipy.spatial import cKDTree
+
 # A search in space finds this many more than are wanted, as it only comes near the order of the true costs.
 _SPARE_OPTIONS = 8
+_OPTIONS_AT_ONCE = 2**22  # Which bounds the memory of such a search.
 
 
 class Candidates(NamedTuple):
@@ -84,11 +88,11 @@ def _has_space(problem: Problem) -> bool:
     return problem.access != MATRIX and problem.metric >= EUCLIDEAN
 
 
-def _nearest_points(points: Floats, count: int) -> Ints:
+def _tree(points: Floats) -> "cKDTree":
     with late_import():  # Slow to import, and small instances do without it.
         from scipy.spatial import cKDTree
 
-    return cKDTree(points).query(points, count)[1].astype(np.int32)
+    return cKDTree(points)
 
 
 def nearest_clusters(problem: Problem, count: int) -> tuple[Ints, Longs]:
@@ -97,7 +101,7 @@ def nearest_clusters(problem: Problem, count: int) -> tuple[Ints, Longs]:
     options = ints(m, 0)
     if _has_space(problem) and m > 2 * count + _SPARE_OPTIONS:
         centres = np.add.reduceat(_space(problem), problem.start[:-1]) / np.diff(problem.start)[:, None]
-        options = _nearest_points(centres, 2 * count + _SPARE_OPTIONS)
+        options = _tree(centres).query(centres, 2 * count + _SPARE_OPTIONS)[1].astype(np.int32)
     # Valid from the start, in case the run is halted.
     near = ((np.arange(m)[:, None] + np.arange(1, count + 1)) % m).astype(np.int32)
     gaps = longs(m, count, fill=2 * HUGE)
@@ -152,12 +156,27 @@ def _rank_vertices(problem: Problem, tails: Ints, options: Ints, either_way: boo
                 keep_least(costs, heads, min(length, cost(problem, head, tail)) if either_way else length, head)
 
 
+def _rank_in_space(problem: Problem, candidates: Candidates) -> None:
+    """A vertex's nearest may all be in its own cluster, so each is offered as many more as that cluster holds."""
+    space, sizes = _space(problem), np.diff(problem.start)[problem.cluster_of]
+    tree, size_classes = _tree(space), np.ceil(np.log2(sizes)).astype(int)
+    for size_class in np.unique(size_classes).tolist():
+        count = min(problem.n, candidates.heads.shape[1] + _SPARE_OPTIONS + 2**size_class)
+        alike = np.flatnonzero(size_classes == size_class).astype(np.int32)
+        for tails in np.array_split(alike, len(alike) * count // _OPTIONS_AT_ONCE + 1):
+            if problem.halt[0]:
+                return
+            part = Candidates(heads=candidates.heads[tails], costs=candidates.costs[tails])
+            _rank_vertices(problem, tails, tree.query(space[tails], count)[1].astype(np.int32), False, part)
+            candidates.heads[tails], candidates.costs[tails] = part
+
+
 def nearest_vertices(problem: Problem, count: int, either_way: bool = False, of: Ints | None = None) -> Candidates:
     """The `count` nearest vertices in other clusters, for each vertex or only those in `of`."""
     tails = np.arange(problem.n, dtype=np.int32) if of is None else of
-    options = ints(len(tails), 0)
-    if of is None and _has_space(problem) and problem.n > count + _SPARE_OPTIONS:
-        options = _nearest_points(_space(problem), count + _SPARE_OPTIONS)
     candidates = Candidates(heads=ints(len(tails), count), costs=longs(len(tails), count, fill=HUGE))
-    _rank_vertices(problem, tails, options, either_way and not problem.symmetric, candidates)
+    if of is None and _has_space(problem):
+        _rank_in_space(problem, candidates)
+    else:
+        _rank_vertices(problem, tails, ints(len(tails), 0), either_way and not problem.symmetric, candidates)
     return candidates

@@ -219,6 +219,19 @@ def with_matrix(problem: Problem, purpose: str = "the cost matrix") -> Problem:
     return problem if problem.halt[0] else problem._replace(access=MATRIX, matrix=matrix)
 
 
+@kernel
+def _fill_between(problem: Problem, tails: Ints, heads: Ints, costs: Longs) -> None:
+    for row in range(len(tails)):
+        for column in range(len(heads)):
+            costs[row, column] = cost(problem, tails[row], heads[column])
+
+
+def costs_between(problem: Problem, tails: Ints, heads: Ints) -> Longs:
+    costs = np.empty((len(tails), len(heads)), np.int64)
+    _fill_between(problem, tails, heads, costs)
+    return costs
+
+
 def restricted(problem: Problem, vertices: Ints) -> Problem:
     """The problem on some of its vertices, which must be grouped by cluster. Clusters are numbered in that order."""
     opens = np.append(True, np.diff(problem.cluster_of[vertices]) != 0)

@@ -245,12 +245,17 @@ def end_kick(problem: Problem, descent: Descent, keeps: bool) -> None:
 
 
 @kernel
-def descend(problem: Problem, descent: Descent, random: Random, tour: Ints) -> int:
-    """Take `tour` to a local optimum. Returns the gain."""
+def descend_from(problem: Problem, descent: Descent, random: Random, tour: Ints, vertices: Ints) -> int:
+    """Improve `tour`, looking first at the clusters of `vertices`, which are shuffled. Returns the gain."""
     begin(problem, descent, tour)
-    shuffle(random, tour, len(tour))  # The ring has the tour now, and this is the order of the queue.
-    for vertex in tour:
+    shuffle(random, vertices, len(vertices))
+    for vertex in vertices:
         _enqueue(descent, cluster_at(problem, vertex))
     gain = empty_queue(problem, descent)
     copy_tour(descent.ring.tour, tour)
     return gain
+
+
+def descend(problem: Problem, descent: Descent, random: Random, tour: Ints) -> int:
+    """Take `tour` to a local optimum. Returns the gain."""
+    return descend_from(problem, descent, random, tour, tour.copy())

@@ -4,13 +4,15 @@ import numpy as np
 
 from gtsplab._core.arrays import Ints, Longs, longs
 from gtsplab._core.jit import inline, kernel
-from gtsplab._search.compiled.problem import UNBEATEN, Problem, cluster_at, cost, halted, members
+from gtsplab._search.compiled.problem import UNBEATEN, Problem, cluster_at, cluster_count, halted, members, with_matrix
 from gtsplab._search.run import Run
 from gtsplab._search.tours.cluster_optimisation import optimise_clusters
 from gtsplab._search.tours.construction import plain_tour
 
 # Beyond this, the table of sets would not fit in memory.
 _MOST_CLUSTERS = 20
+# Rows whose length is a multiple of this are done in whole vectors.
+_ROW_MULTIPLE = 8
 
 
 def enumeration_work(problem: Problem) -> float:
@@ -26,32 +28,41 @@ def _only(cluster: int) -> int:
     return 1 << cluster
 
 
+@inline
+def _fill_row(problem: Problem, arriving: Longs, to_go: Longs, left: int) -> None:
+    """Some of the tails are in `left` themselves, and are never asked for. To pass over them would take longer."""
+    row, n = to_go[left], to_go.shape[1]
+    for tail in range(n):
+        row[tail] = UNBEATEN
+    for cluster in range(cluster_count(problem)):
+        if left & _only(cluster):
+            for head in members(problem, cluster):
+                onward, costs = to_go[left - _only(cluster), head], arriving[head]
+                for tail in range(n):
+                    row[tail] = min(row[tail], costs[tail] + onward)
+
+
 @kernel
-def _best_from(problem: Problem, source: int, to_go: Longs, tour: Ints) -> None:
-    """to_go[left, vertex] is the cheapest way from `vertex` through the set of clusters `left`, back to `source`."""
+def _best_from(problem: Problem, arriving: Longs, source: int, to_go: Longs, tour: Ints) -> None:
+    """to_go[left, vertex] is the cheapest way from `vertex` through the set of clusters `left`, back to `source`.
+
+    `arriving[head, tail]` holds the costs, then zeros up to the width of `to_go`.
+    """
     home, m = cluster_at(problem, source), len(tour)
     all_others = 2**m - 1 - _only(home)
-    for left in range(all_others + 1):
+    for tail in range(to_go.shape[1]):
+        to_go[0, tail] = arriving[source, tail]
+    for left in range(1, all_others + 1):
         if halted(problem):
             return
-        if left & _only(home):
-            continue
-        for tail in range(to_go.shape[1]):
-            own = cluster_at(problem, tail)
-            if left & _only(own) or (own == home) != (left == all_others):
-                continue
-            least = UNBEATEN if left else cost(problem, tail, source)
-            for cluster in range(m):
-                if left & _only(cluster):
-                    for head in members(problem, cluster):
-                        least = min(least, cost(problem, tail, head) + to_go[left - _only(cluster), head])
-            to_go[left, tail] = least
+        if not left & _only(home):
+            _fill_row(problem, arriving, to_go, left)
     tour[0], left = source, all_others
     for position in range(1, m):
         tail = tour[position - 1]
-        for head in range(to_go.shape[1]):
+        for head in range(len(arriving)):
             visited = _only(cluster_at(problem, head))
-            if left & visited and cost(problem, tail, head) + to_go[left - visited, head] == to_go[left, tail]:
+            if left & visited and arriving[head, tail] + to_go[left - visited, head] == to_go[left, tail]:
                 tour[position], left = head, left - visited
                 break
 
@@ -65,9 +76,13 @@ def solve_by_enumeration(problem: Problem, run: Run) -> None:
             optimise_clusters(problem, longs(problem.n), order)
             run.offer(order)
     else:
-        home, to_go = np.diff(problem.start).argmin(), longs(2**problem.m, problem.n)
+        matrix, home = with_matrix(problem).matrix, np.diff(problem.start).argmin()
+        if run.stopped:
+            return
+        arriving = np.pad(matrix.T, ((0, 0), (0, -problem.n % _ROW_MULTIPLE))).copy()
+        to_go = np.empty((2**problem.m, arriving.shape[1]), np.int64)
         for source in range(problem.start[home], problem.start[home + 1]):
-            _best_from(problem, source, to_go, tour)
+            _best_from(problem, arriving, source, to_go, tour)
             run.offer(tour)
     if not run.stopped:
         run.prove(run.best_cost)

@@ -19,6 +19,7 @@ from gtsplab._search.compiled.problem import (
     tour_cost,
     wrapped,
 )
+from gtsplab._search.tours.population import has_edge
 from gtsplab._search.tours.ring import (
     LEFT,
     OPEN,
@@ -54,13 +55,9 @@ def _edge(ring: Ring, cut: int) -> tuple[int, int]:
     return ring.tour[cut], ring.tour[wrapped(cut + 1, len(ring.tour))]
 
 
-@helper
+@inline
 def _has_edge(problem: Problem, ring: Ring, tail: int, head: int) -> bool:
-    at, m = ring.position[cluster_at(problem, tail)], len(ring.tour)
-    if ring.tour[at] == tail and ring.tour[wrapped(at + 1, m)] == head:
-        return True
-    mirrored = ring.tour[at] == problem.mirror[tail] and ring.tour[wrapped(at - 1, m)] == problem.mirror[head]
-    return problem.reversible and mirrored
+    return has_edge(problem, ring.tour, ring.position, tail, head)
 
 
 @helper

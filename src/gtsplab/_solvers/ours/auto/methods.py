@@ -1,74 +1,81 @@
-"""The methods that auto can race, and which of them suit an instance."""
+"""The methods that auto can race, and which of them are worth a try on an instance."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from gtsplab._core.arrays import Ints
+from gtsplab._core.arrays import Ints, ints
 from gtsplab._search.compiled.problem import MATRIX, Problem, tour_cost
 from gtsplab._search.run import Run
-from gtsplab._solvers.ours.annealing import Cooling, NearVertices, anneal
+from gtsplab._solvers.ours.annealing import Cooling, anneal
+from gtsplab._solvers.ours.auto.breeding import Breeding
 from gtsplab._solvers.ours.auto.kicking import KickAndRepair
-from gtsplab._solvers.ours.auto.shape import skew
+from gtsplab._solvers.ours.auto.race import Method
+from gtsplab._solvers.ours.auto.rebuilding import Rebuilding
+from gtsplab._solvers.ours.auto.regions import Regions
+from gtsplab._solvers.ours.auto.shape import skew, width
 from gtsplab._solvers.ours.eax.evolution import Evolution
-from gtsplab._solvers.ours.lns.annealer import HEAT, MOST_REMOVED, RemoveAndInsert
+from gtsplab._solvers.ours.lns.annealer import HEAT, RemoveAndInsert
+from gtsplab._solvers.ours.lns.steps import MOST_REMOVED
+from gtsplab._solvers.ours.survey import Survey
 from gtsplab._solvers.ours.teamwork import Team
 
-COMPACT = 0.62  # Up to this `scatter`, the order of the clusters all but decides their vertices.
-SCATTERED = 0.85  # From this `scatter` on, it says next to nothing about them.
+_COMPACT = 0.1  # Up to this `width`, the order of the clusters all but decides their vertices.
+_SCATTERED = 0.5  # From this `width` on, it may say nothing about them.
+_REGIONS_FROM = 1000  # Clusters. One population's time grows faster than that of regions.
 _NEARLY_SYMMETRIC = 0.2  # Below this `skew`, a tour for the mean of the two directions is a good start.
-_LARGE_CLUSTER = 15  # Above this mean size, choosing vertices takes most of edge assembly's time.
-_FEW_CLUSTERS = 120  # Up to here, a second opinion from annealing costs little.
+_SMALL_CLUSTER = 7  # Up to this mean size, edge assembly needs no help with compact clusters.
+_LARGE_CLUSTER = 15  # Above this mean size, choosing vertices takes most of its time.
+_FEW_CLUSTERS = 120  # Up to here, the mean of the two directions is no better a start than any other.
 _MANY_CLUSTERS = 300  # Above this, directed edge assembly falls behind.
+_MOST_REBUILT = 500  # Clusters. A beam's tables grow with the square of their number.
 
-# An attempt's *effort* multiplies its population or its steps. These are for an effort of 1, which is what a first
-# attempt gets, and all that a run without a time limit gets.
+# An attempt's *effort* multiplies its population or its steps. These are for an effort of 1, which is the most that a
+# run without a time limit gets.
 _POPULATION = 170
 _POPULATION_FOR_LARGE_CLUSTERS = 34  # Each child takes longer.
+_PAIRS_PER_TOUR = 6  # A small instance needs only one tour for each so many pairs of clusters.
+_FOUNDERS = 20
+_BREEDING_STEPS = 20  # For each founder and cluster.
 _INSERTION_STEPS = 500  # For each cluster.
-_KICKS = 40  # For each cluster.
+_KICKS = 30  # For each cluster.
+_BEAMS = 10
+_BEAM_WIDTH = 300
+_LEAST_WIDTH = 60  # A narrower beam would be no quicker.
 _FULLY_ANNEALED = 1000  # With more clusters than this, the steps grow only with the square root of their number.
 
-_KICK_HEAT = Cooling(hot=3.0, cold=0.3)  # A kick is a larger step than an insertion, and needs more heat.
+_CLUSTERS_PER_FOUNDER = 16  # If time allows fewer founders than one for so many, one long annealing does better.
+_KICK_HEAT = Cooling(hot=2.2, cold=0.25)  # A kick is a larger step than an insertion, and needs more heat.
+_REFINING_KICK_HEAT = Cooling(hot=1.2, cold=0.25)
 _MILD_HEAT = Cooling(hot=0.3, cold=0.055)  # Scattered clusters must melt. Compact ones need only cool steps,
 _FEW_REMOVED = 8  # and small ones.
-_ELITE = 12  # Winners of earlier populations that are kept to be crossed with each other.
-_ELITE_COPIES = 4  # Of each, so that it meets several of the others.
+_REFINING_EFFORT = 0.2  # As a share of the latest attempt's.
+_ELITE_COPIES = 4  # Of each winner, so that it meets several of the others.
 _SHAPE_SHARE = 0.4  # Of an attempt's time, for the undirected tour.
 
-Attempt = Callable[[float, float], Ints]  # From an effort and a deadline.
 
-
-@dataclass
-class Method:
-    name: str
-    attempt: Attempt
-    greatest_effort: float  # Beyond this, more attempts are worth more than a longer one.
-    cost: float = math.inf
-
-
-def suitable_methods(problem: Problem, run: Run, team: Team, scatter: float) -> list[Method]:
-    """Each method's greatest effort grows with the instance, and faster for the methods that converge slowly."""
-    methods, m = [], problem.m
-    large, directed = problem.n > _LARGE_CLUSTER * m, not problem.reversible
-    population = _POPULATION_FOR_LARGE_CLUSTERS if large else _POPULATION
-    nearly_symmetric = (
-        directed and problem.access == MATRIX and scatter < SCATTERED and skew(problem) < _NEARLY_SYMMETRIC
-    )
-    if scatter < SCATTERED and not (nearly_symmetric and m > _MANY_CLUSTERS):
-        attempt = _edge_assembly(problem, run, team, population)
-        methods.append(Method("eax", attempt, greatest_effort=2 + m / 100))
+def suitable_methods(problem: Problem, run: Run, team: Team) -> list[Method]:
+    """Leave out only those that cannot win, to save the time of trying them and of compiling them."""
+    m, spread, directed = problem.m, width(problem), not problem.reversible
+    run.statistics["scatter"] = round(spread, 2)
+    survey, compact = Survey(problem, run), spread <= _COMPACT
+    if m > _REGIONS_FROM and compact:
+        return [Regions(problem, run, team)]
+    nearly_symmetric = directed and compact and problem.access == MATRIX and skew(problem) < _NEARLY_SYMMETRIC
+    methods: list[Method] = []
+    if m > _REGIONS_FROM:
+        methods.append(Regions(problem, run, team))
+    elif not (nearly_symmetric and m > _MANY_CLUSTERS):
+        methods.append(_EdgeAssembly(problem, run, team))
     if nearly_symmetric and m > _FEW_CLUSTERS:
-        attempt = _undirected_first(problem, run, team, population)
-        methods.append(Method("undirected", attempt, greatest_effort=2 + m / 100))
-    elif scatter > COMPACT or large or directed:
-        near, compact = NearVertices(problem), scatter <= COMPACT
-        attempt = _reinsertion(problem, run, team, near, compact)
-        methods.append(Method("lns", attempt, greatest_effort=1 + m / 60 if compact else 1 + m / 10))
-        if scatter >= SCATTERED and not large:
-            methods.append(Method("kicks", _kicking(problem, run, team, near), greatest_effort=1 + m))
+        methods.append(_UndirectedFirst(survey, run, team))
+    elif directed or not compact or problem.n > _SMALL_CLUSTER * m:
+        methods.append(_Reinsertion(survey, run, team, compact))
+    if directed or not compact:
+        methods.append(_Kicking(survey, run, team))
+    if spread >= _SCATTERED and m <= _MOST_REBUILT:
+        methods.append(_Beams(survey, run, team))
     return methods
 
 
@@ -76,51 +83,115 @@ def _annealed_clusters(problem: Problem) -> float:
     return min(problem.m, math.sqrt(_FULLY_ANNEALED * problem.m))
 
 
-def _reinsertion(problem: Problem, run: Run, team: Team, near: NearVertices, compact: bool) -> Attempt:
-    heat, most_removed = (_MILD_HEAT, _FEW_REMOVED) if compact else (HEAT, MOST_REMOVED)
-    annealers = [RemoveAndInsert(problem, near, run.random(), most_removed) for _ in range(team.size)]
+class _EdgeAssembly(Method):
+    name = "eax"
 
-    def attempt(effort: float, deadline: float) -> Ints:
-        steps = effort * _INSERTION_STEPS * _annealed_clusters(problem)
-        return anneal(annealers, team, run, heat, steps=steps, deadline=deadline)
+    def __init__(self, problem: Problem, run: Run, team: Team) -> None:
+        super().__init__(greatest_effort=2 + problem.m / 100)
+        self._evolution = Evolution(problem, run, team)
+        population = _POPULATION_FOR_LARGE_CLUSTERS if problem.n > _LARGE_CLUSTER * problem.m else _POPULATION
+        self._population = min(population, problem.m**2 / _PAIRS_PER_TOUR)
 
-    return attempt
+    def attempt(self, effort: float, deadline: float) -> Ints:
+        size = max(_ELITE_COPIES, int(effort * self._population))
+        return self._evolution.evolve(self._evolution.local_optima(size, deadline), deadline)
 
-
-def _kicking(problem: Problem, run: Run, team: Team, near: NearVertices) -> Attempt:
-    def attempt(effort: float, deadline: float) -> Ints:
-        annealers = [KickAndRepair(problem, near, run.random()) for _ in range(team.size)]
-        steps = effort * _KICKS * _annealed_clusters(problem)
-        return anneal(annealers, team, run, _KICK_HEAT, steps=steps, deadline=deadline)
-
-    return attempt
+    def refine(self, elite: list[Ints], deadline: float) -> Ints:
+        """The winners of separate attempts differ in few places, and each is right in some."""
+        return self._evolution.evolve(np.array(elite * _ELITE_COPIES)) if len(elite) > 1 else elite[0]
 
 
-def _edge_assembly(problem: Problem, run: Run, team: Team, population: int) -> Attempt:
-    evolution = Evolution(problem, run, team)
-    elite = [] if run.initial is None else [run.initial]
+class _Reinsertion(Method):
+    """Removal and insertion: in a population if there is time for one, and otherwise on one tour."""
 
-    def attempt(effort: float, deadline: float) -> Ints:
-        elite.append(evolution.evolve(evolution.local_optima(int(effort * population), deadline), deadline))
-        by_cost = {tour_cost(problem, tour): tour for tour in elite}
-        elite[:] = [by_cost[length] for length in sorted(by_cost)[:_ELITE]]
-        # The winners of separate populations differ in few places, and each is right in some.
-        return evolution.evolve(np.array(elite * _ELITE_COPIES)) if len(elite) > 1 else elite[0]
+    name = "lns"
 
-    return attempt
+    def __init__(self, survey: Survey, run: Run, team: Team, compact: bool) -> None:
+        super().__init__(greatest_effort=2 + survey.problem.m / 25)
+        self._survey, self._problem, self._run, self._team = survey, survey.problem, run, team
+        self._heat, self._most_removed = (_MILD_HEAT, _FEW_REMOVED) if compact else (HEAT, MOST_REMOVED)
+        self._has_bred = False  # In the latest attempt.
+
+    @cached_property
+    def _breeding(self) -> Breeding:
+        return Breeding(self._survey, self._run, self._team)
+
+    def attempt(self, effort: float, deadline: float) -> Ints:
+        problem, size = self._problem, int(effort * _FOUNDERS)
+        enough, founders = problem.m // _CLUSTERS_PER_FOUNDER, ints(0, problem.m)
+        if self._survey.nearness.scans and size >= enough:
+            founders = self._breeding.founders(size, deadline)
+        self._has_bred = len(founders) >= max(enough, 2)
+        if self._has_bred:
+            return self._breeding.evolve(founders, _BREEDING_STEPS * len(founders) * problem.m, deadline)
+        best_founder = min(founders, key=lambda tour: tour_cost(problem, tour), default=None)
+        return self._anneal(self._heat, effort, deadline, start=best_founder)
+
+    def refine(self, elite: list[Ints], deadline: float) -> Ints:
+        if not self._has_bred:
+            return self._anneal(_MILD_HEAT, self.effort_spent * _REFINING_EFFORT, deadline, start=elite[0])
+        steps = min(1, self.effort_spent) * _BREEDING_STEPS * len(elite) * self._problem.m
+        return self._breeding.evolve(np.array(elite), steps, deadline) if len(elite) > 1 else elite[0]
+
+    def _anneal(self, heat: Cooling, effort: float, deadline: float, start: Ints | None) -> Ints:
+        run, team = self._run, self._team
+        annealers = [RemoveAndInsert(self._survey, run.random(), self._most_removed) for _ in range(team.size)]
+        steps = effort * _INSERTION_STEPS * _annealed_clusters(self._problem)
+        return anneal(annealers, team, run, heat, steps=steps, deadline=deadline, start=start)
 
 
-def _undirected_first(problem: Problem, run: Run, team: Team, population: int) -> Attempt:
+class _Kicking(Method):
+    name = "kicks"
+
+    def __init__(self, survey: Survey, run: Run, team: Team) -> None:
+        super().__init__(greatest_effort=1 + survey.problem.m / 4)
+        self._survey, self._run, self._team = survey, run, team
+
+    def attempt(self, effort: float, deadline: float) -> Ints:
+        return self._anneal(_KICK_HEAT, effort, deadline, start=None)
+
+    def refine(self, elite: list[Ints], deadline: float) -> Ints:
+        return self._anneal(_REFINING_KICK_HEAT, self.effort_spent * _REFINING_EFFORT, deadline, start=elite[0])
+
+    def _anneal(self, heat: Cooling, effort: float, deadline: float, start: Ints | None) -> Ints:
+        annealers = [KickAndRepair(self._survey, self._run.random()) for _ in range(self._team.size)]
+        steps = effort * _KICKS * _annealed_clusters(self._survey.problem)
+        return anneal(annealers, self._team, self._run, heat, steps=steps, deadline=deadline, start=start)
+
+
+class _Beams(Method):
+    name = "beam"
+
+    def __init__(self, survey: Survey, run: Run, team: Team) -> None:
+        super().__init__(greatest_effort=100)
+        self._survey, self._run, self._team = survey, run, team
+
+    @cached_property
+    def _rebuilding(self) -> Rebuilding:
+        return Rebuilding(self._survey, self._run, self._team)
+
+    def attempt(self, effort: float, deadline: float) -> Ints:
+        """The effort goes equally to the number of beams and to their width."""
+        factor = math.sqrt(effort)
+        return self._rebuilding.search(math.ceil(factor * _BEAMS), _LEAST_WIDTH + int(factor * _BEAM_WIDTH), deadline)
+
+
+class _UndirectedFirst(Method):
     """Find the tour's shape with the mean of the two directions' costs, where stretches can be reversed."""
-    mean = problem._replace(matrix=(problem.matrix + problem.matrix.T) // 2, symmetric=True, reversible=True)
-    shape, near = _edge_assembly(mean, run, team, population), NearVertices(problem)
-    annealers = [RemoveAndInsert(problem, near, run.random(), _FEW_REMOVED) for _ in range(team.size)]
 
-    def attempt(effort: float, deadline: float) -> Ints:
-        tour = shape(effort / 2, run.elapsed() + _SHAPE_SHARE * (deadline - run.elapsed()))
-        steps, halfway = effort * _INSERTION_STEPS * problem.m / 2, (run.elapsed() + deadline) / 2
+    name = "undirected"
+
+    def __init__(self, survey: Survey, run: Run, team: Team) -> None:
+        problem = survey.problem
+        mean = problem._replace(matrix=(problem.matrix + problem.matrix.T) // 2, symmetric=True, reversible=True)
+        self._shape, self._survey, self._run, self._team = _EdgeAssembly(mean, run, team), survey, run, team
+        super().__init__(greatest_effort=self._shape.greatest_effort)
+
+    def attempt(self, effort: float, deadline: float) -> Ints:
+        run, team = self._run, self._team
+        annealers = [RemoveAndInsert(self._survey, run.random(), _FEW_REMOVED) for _ in range(team.size)]
+        tour = self._shape.attempt(effort / 2, run.elapsed() + _SHAPE_SHARE * (deadline - run.elapsed()))
+        steps, halfway = effort * _INSERTION_STEPS * len(tour) / 2, (run.elapsed() + deadline) / 2
         forward = anneal(annealers, team, run, _MILD_HEAT, steps=steps, deadline=halfway, start=tour)
         backward = anneal(annealers, team, run, _MILD_HEAT, steps=steps, deadline=deadline, start=tour[::-1].copy())
         return min(forward, backward, key=run.offer)
-
-    return attempt

@@ -8,11 +8,11 @@ import math
 
 import numpy as np
 
-from gtsplab._core.arrays import Flags, Ints, Longs, flags, longs
-from gtsplab._core.jit import kernel
-from gtsplab._search.compiled.problem import MATRIX, NO_VERTEX, Problem, cost, edge_costs
+from gtsplab._core.arrays import Flags, Ints, flags
+from gtsplab._search.compiled.problem import MATRIX, NO_VERTEX, Problem, costs_between, edge_costs, tour_cost
 from gtsplab._search.run import Run
 from gtsplab._search.tours.merging import merged, new_merger
+from gtsplab._solvers.ours.auto.race import Method
 from gtsplab._solvers.ours.eax.evolution import Evolution
 from gtsplab._solvers.ours.teamwork import Team
 
@@ -37,13 +37,6 @@ _MOST_RESERVED = 0.35  # but no more than this share of the time left.
 _LARGEST_WHOLE_POPULATION = 500  # It is made smaller if time is short.
 
 
-@kernel
-def _fill(problem: Problem, exits: Ints, entries: Ints, matrix: Longs) -> None:
-    for row in range(len(exits)):
-        for column in range(len(entries)):
-            matrix[row, column] = cost(problem, exits[row], entries[column])
-
-
 class _Part:
     """The problem within a region. Its vertices are the region's own, and then the directions of the stretches."""
 
@@ -60,8 +53,7 @@ class _Part:
         ends = np.stack([tour[firsts], problem.mirror[tour[lasts]]], axis=1)[:, :ways].ravel()
         far_ends = np.stack([tour[lasts], problem.mirror[tour[firsts]]], axis=1)[:, :ways].ravel()
         entries, exits = np.append(self._vertices, ends), np.append(self._vertices, far_ends)
-        matrix = np.empty((len(entries), len(entries)), np.int64)
-        _fill(problem, exits, entries, matrix)
+        matrix = costs_between(problem, exits, entries)
         sizes = np.append(np.diff(problem.start)[inside], [ways] * len(firsts)).astype(np.int32)
         mirror = np.searchsorted(self._vertices, problem.mirror[self._vertices])
         other_way = np.arange(len(ends)).reshape(-1, ways)[:, ::-1].ravel()
@@ -90,44 +82,62 @@ class _Part:
         return np.concatenate([*pieces, self._vertices[tour[done:]]])
 
 
-def improve_by_regions(problem: Problem, run: Run, team: Team, tour: Ints, fills_time: bool) -> None:
-    """Sweep the tour with regions: twice, or with populations that fill the time left."""
-    population, quick_sweep = _FIRST_POPULATION, 0.0
-    while not run.stopped:
-        began, before = run.elapsed(), run.best_cost
-        tour = _sweep(problem, run, team, tour, population)
-        run.statistics.setdefault("sweeps", []).append(population)
-        if not fills_time:
-            if population == _UNHURRIED_POPULATION:
-                return
-            population = _UNHURRIED_POPULATION
-            continue
-        seconds = max(run.elapsed() - began, 1e-3)
-        if not quick_sweep or before - run.best_cost < _STALLED * abs(before):
-            quick_sweep = quick_sweep or seconds
-            tour = _evolve_whole(problem, run, team, tour, quick_sweep)
-        # Larger populations get larger regions, so a sweep's time grows faster than its population.
-        affordable = population * (max(run.remaining(), 0) / _SWEEPS_AHEAD / seconds) ** 0.75
-        population = int(np.clip(affordable, population, _LARGEST_POPULATION))
+class Regions(Method):
+    """Each attempt goes on from the last. Up to an effort of 1 its sweeps are fixed; above that they fill its time."""
 
+    name = "regions"
+    first_effort = math.inf
 
-def _evolve_whole(problem: Problem, run: Run, team: Team, tour: Ints, quick_sweep: float) -> Ints:
-    """Regions cannot make two distant changes that need each other. One population over the whole can, given time."""
-    seconds = run.remaining() - min(_RESERVE * quick_sweep, _MOST_RESERVED * run.remaining())
-    if seconds < quick_sweep * _WHOLE_AT_3000 * (problem.m / 3000) ** 0.8:
-        return tour
-    run.statistics["eax_attempts"] = run.statistics.get("eax_attempts", 0) + 1
-    evolution, deadline = Evolution(problem, run, team), run.elapsed() + seconds
-    found = evolution.evolve(evolution.local_optima(_LARGEST_WHOLE_POPULATION, deadline), deadline)
-    both = merged(problem, new_merger(problem.m), found, tour)
-    run.offer(both)
-    return both
+    def __init__(self, problem: Problem, run: Run, team: Team) -> None:
+        super().__init__(greatest_effort=math.inf)
+        self._problem, self._run, self._team = problem, run, team
+        self._tour = Evolution(problem, run, team).local_optima(1)[0]
+        if run.initial is not None and tour_cost(problem, run.initial) < tour_cost(problem, self._tour):
+            self._tour = run.initial
+
+    def attempt(self, effort: float, deadline: float) -> Ints:
+        if effort > 1:
+            self._fill_time(deadline)
+            return self._tour
+        if self.effort_spent == 0:
+            self._sweep(_FIRST_POPULATION, deadline)
+        if effort == 1:
+            self._sweep(_UNHURRIED_POPULATION, deadline)
+        return self._tour
+
+    def _fill_time(self, deadline: float) -> None:
+        run, population, quick_sweep = self._run, _FIRST_POPULATION, 0.0
+        while not run.stopped and run.elapsed() < deadline:
+            began, before = run.elapsed(), tour_cost(self._problem, self._tour)
+            self._sweep(population, deadline)
+            seconds, gain = max(run.elapsed() - began, 1e-3), before - tour_cost(self._problem, self._tour)
+            if not quick_sweep or gain < _STALLED * abs(before):
+                quick_sweep = quick_sweep or seconds
+                self._evolve_whole(quick_sweep, deadline)
+            # Larger populations get larger regions, so a sweep's time grows faster than its population.
+            affordable = population * (max(deadline - run.elapsed(), 0) / _SWEEPS_AHEAD / seconds) ** 0.75
+            population = int(np.clip(affordable, population, _LARGEST_POPULATION))
+
+    def _sweep(self, population: int, deadline: float) -> None:
+        self._tour = _swept(self._problem, self._run, self._team, self._tour, population, deadline)
+        self._run.statistics.setdefault("sweeps", []).append(population)
+
+    def _evolve_whole(self, quick_sweep: float, deadline: float) -> None:
+        """Regions cannot make two distant changes that need each other. One population over the whole can."""
+        problem, run, remaining = self._problem, self._run, deadline - self._run.elapsed()
+        seconds = remaining - min(_RESERVE * quick_sweep, _MOST_RESERVED * remaining)
+        if seconds < quick_sweep * _WHOLE_AT_3000 * (problem.m / 3000) ** 0.8:
+            return
+        run.statistics["eax_attempts"] = run.statistics.get("eax_attempts", 0) + 1
+        evolution, end = Evolution(problem, run, self._team), run.elapsed() + seconds
+        found = evolution.evolve(evolution.local_optima(_LARGEST_WHOLE_POPULATION, end), end)
+        self._tour = merged(problem, new_merger(problem.m), found, self._tour)
+        run.offer(self._tour)
 
 
 def _ball(problem: Problem, tour: Ints, centre: int, size: int) -> Flags:
     """The clusters whose tour vertices are nearest to the one at the position `centre`."""
-    costs, inside = longs(1, problem.m), flags(problem.m)
-    _fill(problem, tour[centre : centre + 1], tour, costs)
+    costs, inside = costs_between(problem, tour[centre : centre + 1], tour), flags(problem.m)
     costs[0, centre] = costs.min() - 1
     nearest = np.argpartition(costs[0], size)[:size]
     clusters = problem.cluster_of[tour[nearest[np.argsort(costs[0, nearest], kind="stable")]]]
@@ -136,11 +146,11 @@ def _ball(problem: Problem, tour: Ints, centre: int, size: int) -> Flags:
     return inside
 
 
-def _sweep(problem: Problem, run: Run, team: Team, tour: Ints, population: int) -> Ints:
+def _swept(problem: Problem, run: Run, team: Team, tour: Ints, population: int, deadline: float) -> Ints:
     size = min(problem.m // 2, int(np.clip(_CLUSTERS_PER_TOUR * population, _SMALLEST_REGION, _LARGEST_REGION)))
     waiting = np.ones(problem.m, np.bool_)
     long_edges = size // _CLUSTERS_PER_LONG_EDGE
-    while waiting.mean() > _LEFT_WAITING and not run.stopped:
+    while waiting.mean() > _LEFT_WAITING and not run.stopped and run.elapsed() < deadline:
         centres = run.generator.choice(np.flatnonzero(waiting[problem.cluster_of[tour]]), _REGIONS_COMPARED)
         balls = (_ball(problem, tour, centre, size) for centre in centres)
         inside = max(balls, key=lambda ball: np.count_nonzero(ball & waiting))
@@ -152,7 +162,6 @@ def _sweep(problem: Problem, run: Run, team: Team, tour: Ints, population: int) 
         if part.problem.m < 4:
             continue
         evolution = Evolution(part.problem, run, team, offers=False)
-        deadline = run.time_limit or math.inf
         found = evolution.evolve(evolution.local_optima(population, deadline), deadline)
         tour = part.whole_tour(merged(part.problem, new_merger(part.problem.m), found, part.tour))
         run.offer(tour)

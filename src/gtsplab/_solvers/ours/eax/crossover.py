@@ -12,6 +12,7 @@ from gtsplab._search.compiled.problem import (
     copy_tour,
     halted,
 )
+from gtsplab._search.tours.population import Population
 from gtsplab._search.tours.ring import (
     Ring,
     apply_rewiring,
@@ -33,12 +34,6 @@ _DISTANT_CYCLES = 2
 _LEAST_LOSS = 1e-9
 # In place of a gain.
 _NO_PROMISE = -1
-
-
-class Population(NamedTuple):
-    tours: Ints
-    positions: Ints  # [tour, cluster]
-    costs: Longs
 
 
 class Style(NamedTuple):

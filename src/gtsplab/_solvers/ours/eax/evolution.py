@@ -5,16 +5,17 @@ from collections.abc import Callable
 
 import numpy as np
 
-from gtsplab._core.arrays import Ints, ints
+from gtsplab._core.arrays import Ints
 from gtsplab._core.limits import require_memory
 from gtsplab._search.compiled.neighbours import candidate_arcs, nearest_clusters
-from gtsplab._search.compiled.problem import Problem, tour_cost, typical_edge
+from gtsplab._search.compiled.problem import Problem, typical_edge
 from gtsplab._search.lin_kernighan.descent import descend, new_descent
 from gtsplab._search.run import Run
 from gtsplab._search.tours.cluster_optimisation import optimise_from
 from gtsplab._search.tours.construction import nearest_neighbour_tour
+from gtsplab._search.tours.population import Population, fittest, new_population
 from gtsplab._solvers.ours.eax.child import new_child
-from gtsplab._solvers.ours.eax.crossover import Population, Style, Worker, cross, new_worker
+from gtsplab._solvers.ours.eax.crossover import Style, Worker, cross, new_worker
 from gtsplab._solvers.ours.eax.diversity import EdgeCounts, count_edges, record_changes
 from gtsplab._solvers.ours.teamwork import Team
 
@@ -78,7 +79,7 @@ class Evolution:
     def evolve(self, tours: Ints, deadline: float = math.inf) -> Ints:
         """The best tour that these parents lead to."""
         problem, run, began = self._problem, self._run, self._run.elapsed()
-        population, size = self._population(tours), len(tours)
+        population, size = new_population(problem, tours), len(tours)
         counts = count_edges(problem, population.tours)
         workers = self._workers(size, hope=int(_HOPE * typical_edge(problem, tours[0])))
         style = Style(children=self._children, blocks=False, greedy=False, shared=len(workers) > 1)
@@ -126,17 +127,10 @@ class Evolution:
             record_changes(counts, worker.changes[:pending])
         return float((population.costs < before).mean())
 
-    def _population(self, tours: Ints) -> Population:
-        positions, places = ints(*tours.shape), np.arange(tours.shape[1], dtype=np.int32)
-        np.put_along_axis(positions, self._problem.cluster_of[tours], places[None], axis=1)
-        costs = np.array([tour_cost(self._problem, tour) for tour in tours])
-        return Population(tours=tours.copy(), positions=positions, costs=costs)
-
 
 def _thinned(population: Population, first_size: int, closed: float) -> Population:
     """The best tours, from all down to the fewest as `closed` goes from 0 to 1. Small cuts are saved up."""
     survivors = first_size * min(1, _FEWEST_TOURS / first_size) ** closed
     if not 2 <= survivors < 0.8 * len(population.costs):
         return population
-    kept = np.argsort(population.costs)[: math.ceil(survivors)]
-    return Population._make(field[kept] for field in population)
+    return fittest(population, math.ceil(survivors))

@@ -1,1 +1,1 @@
-"""Adaptive large neighbourhood search, in the manner of GLNS (Smith and Imeson, 2017)."""
+"""Large neighbourhood search: take clusters out of the tour, put them back, and accept by simulated annealing."""

@@ -1,84 +1,63 @@
-"""Ways to put the removed clusters back, each at its best vertex and place."""
+"""Put clusters into the tour, each at its best vertex and place."""
 
-from gtsplab._core.jit import helper, inline
-from gtsplab._core.random import Random, below, shuffle, uniform
-from gtsplab._search.compiled.problem import (
-    HUGE,
-    NO_VERTEX,
-    UNBEATEN,
-    Problem,
-    cost,
-    members,
-)
-from gtsplab._solvers.ours.lns.links import Links, in_tour, put_in
-from gtsplab._solvers.ours.lns.repair import Repair, list_if_long
+import numpy as np
 
-# Which of the removed clusters goes in next.
-RANDOM_ORDER = 0
-CHEAPEST_FIRST = 1
-INSERTIONS = 2
+from gtsplab._core.arrays import Ints
+from gtsplab._core.jit import helper, inline, kernel
+from gtsplab._core.random import Random, shuffle, uniform
+from gtsplab._core.sorting import sort_by
+from gtsplab._search.compiled.problem import HUGE, Problem, alternatives, cluster_at, members
+from gtsplab._solvers.ours.lns.links import Links, in_tour, load, put_in, write_tour
+from gtsplab._solvers.ours.lns.places import best_place
+from gtsplab._solvers.ours.lns.repair import Repair, begin_step, list_if_long
 
-# CHEAPEST_FIRST compares only this many waiting clusters. Comparing all would take quadratic time.
-_CLUSTERS_COMPARED = 3
+# The share of the steps in which dear clusters tend to go first. They shape the tour, and end a hopeless step early.
+_DEAR_FIRST = 0.8
+_LATEST_WEIGHT = 0.06  # Of an insertion, in its cluster's dearness.
+
+
+@helper
+def insert_one(problem: Problem, links: Links, repair: Repair, random: Random, vertices: range) -> int:
+    """Put in one of `vertices`. Returns the change in cost."""
+    place, vertex = best_place(problem, links, repair, random, vertices)
+    change = put_in(problem, links, place, vertex)
+    list_if_long(links, repair, place)
+    list_if_long(links, repair, cluster_at(problem, vertex))
+    return change
 
 
 @inline
-def _added(problem: Problem, links: Links, tail: int, vertex: int) -> int:
-    """What it costs to put `vertex` after `tail`."""
-    return cost(problem, tail, vertex) + cost(problem, vertex, links.after[tail]) - links.length[tail]
+def _choose_order(repair: Repair, random: Random) -> None:
+    count = repair.state.removed
+    shuffle(random, repair.removed, count)
+    if uniform(random) < _DEAR_FIRST:
+        for index in range(count):
+            repair.sort_keys[index] = -repair.dearness[repair.removed[index]] * uniform(random)
+        sort_by(repair.sort_keys, repair.removed, count)
 
 
 @helper
-def _best_place(
-    problem: Problem, links: Links, repair: Repair, random: Random, cluster: int, blink: float
-) -> tuple[int, int, int]:
-    """The cheapest (added cost, tail, vertex) for a cluster. A better place is overlooked with the chance `blink`."""
-    long_above = repair.state.long_above
-    least, place, chosen = UNBEATEN, NO_VERTEX, NO_VERTEX
-    for tail in repair.long_tails[: repair.state.long_edges]:
-        if in_tour(links, tail) and (links.length[tail] > long_above or place == NO_VERTEX):
-            for vertex in members(problem, cluster):
-                added = _added(problem, links, tail, vertex)
-                if added < least and (place == NO_VERTEX or uniform(random) > blink):
-                    least, place, chosen = added, tail, vertex
-    for vertex in members(problem, cluster):
-        for rank in range(repair.nearest.heads.shape[1]):
-            # An edge that is not long can take the vertex cheaply only if one of its ends is near.
-            distance = repair.nearest.costs[vertex, rank]
-            if 2 * distance - long_above >= least or distance == HUGE:
-                break
-            neighbour = repair.nearest.heads[vertex, rank]
-            if in_tour(links, neighbour):
-                for tail in (neighbour, links.before[neighbour]):
-                    added = _added(problem, links, tail, vertex)
-                    if added < least and (place == NO_VERTEX or uniform(random) > blink):
-                        least, place, chosen = added, tail, vertex
-    while place == NO_VERTEX:  # Nothing near is in the tour, so any place will do.
-        tail = links.chosen[below(random, len(links.chosen))]
-        if in_tour(links, tail):
-            place, chosen = tail, links.chosen[cluster]
-            least = _added(problem, links, tail, chosen)
-    return least, place, chosen
-
-
-@helper
-def insert(
-    problem: Problem, links: Links, repair: Repair, random: Random, how: int, count: int, blink: float, budget: int
-) -> int:
-    """Put the `count` removed clusters back. Returns the change in cost, or HUGE as soon as that exceeds `budget`."""
-    removed, change = repair.removed, 0
-    compared = 1 if how == RANDOM_ORDER else _CLUSTERS_COMPARED
-    shuffle(random, removed, count)
-    for waiting in range(count, 0, -1):
-        least, place, chosen, winner = UNBEATEN, NO_VERTEX, NO_VERTEX, 0
-        for index in range(max(0, waiting - compared), waiting):
-            added, tail, vertex = _best_place(problem, links, repair, random, removed[index], blink)
-            if added < least:
-                least, place, chosen, winner = added, tail, vertex, index
-        removed[winner] = removed[waiting - 1]
-        change += put_in(problem, links, place, chosen)
+def insert(problem: Problem, links: Links, repair: Repair, random: Random, budget: int) -> int:
+    """Put back all that is out. Returns the change in cost, or HUGE as soon as that exceeds `budget`."""
+    change = 0
+    for vertex in repair.pocket[: repair.state.pocket]:
+        change += insert_one(problem, links, repair, random, range(np.int64(vertex), np.int64(vertex) + 1))
+    _choose_order(repair, random)
+    for cluster in repair.removed[: repair.state.removed]:
+        added = insert_one(problem, links, repair, random, members(problem, cluster))
+        repair.dearness[cluster] += _LATEST_WEIGHT * (added - repair.dearness[cluster])
+        change += added
         if change > budget:
             return HUGE
-        list_if_long(links, repair, place)
-        list_if_long(links, repair, chosen)
     return change
+
+
+@kernel
+def grow(problem: Problem, links: Links, repair: Repair, random: Random, vertices: Ints, tour: Ints) -> None:
+    """Build a tour from the first of `vertices`, inserting the clusters in the order in which the list meets them."""
+    load(problem, links, vertices[:1])
+    for vertex in vertices:
+        if not in_tour(links, cluster_at(problem, vertex)):
+            begin_step(links, repair)
+            insert_one(problem, links, repair, random, alternatives(problem, vertex))
+    write_tour(links, tour)

@@ -1,21 +1,33 @@
-"""A tour as a linked list that clusters can leave and rejoin, with a journal to take that back."""
+"""A tour as a linked list that clusters can leave and rejoin, with a journal to take that back.
+
+A cluster in the list also names a *place*: the edge that leaves it, into which another cluster can be put.
+"""
 
 from typing import NamedTuple
 
-from gtsplab._core.arrays import Ints, Longs, ints, longs
+import numpy as np
+
+from gtsplab._core.arrays import Ints, ints
 from gtsplab._core.jit import helper, inline
 from gtsplab._core.structs import Int32, Struct, Structs, new_struct, new_structs
-from gtsplab._search.compiled.problem import (
-    NO_VERTEX,
-    Problem,
-    cluster_at,
-    cost,
-)
+from gtsplab._search.compiled.problem import Problem, cluster_at, cost
+from gtsplab._solvers.ours.lns.coarse import NO_PLACE, CoarseCosts, coarsened
+
+# In `Node.after`, for a cluster that is not in the tour.
+_OUT = -1
+# To take a cluster out saves three nodes, and to put it back saves two.
+_ENTRIES_PER_CLUSTER = 5
 
 
-class Entry(Struct):
-    vertex: Int32
-    was_after: Int32  # The vertex that it followed when it was taken out; NO_VERTEX if it was put in.
+class Node(Struct):
+    vertex: Int32  # The cluster's last one, while it is out.
+    after: Int32  # A cluster.
+    before: Int32
+    # For scanning the edge that leaves it: its ends' rows of coarse costs, and its place less its own coarse cost.
+    tail_row: Int32
+    head_row: Int32
+    offset: Int32
+    length: int  # Of that edge.
 
 
 class Counters(Struct):
@@ -23,98 +35,98 @@ class Counters(Struct):
 
 
 class Links(NamedTuple):
-    after: Ints  # The next vertex, or NO_VERTEX for a vertex that is not in the tour.
-    before: Ints
-    length: Longs  # Of the edge that leaves a vertex.
-    chosen: Ints  # Each cluster's vertex; its last one while it is out.
-    journal: Structs  # An Entry for each change of the present step.
+    nodes: Structs  # Node[cluster]
+    coarse: CoarseCosts
+    journal: Structs  # Each Node as it was before a change,
+    journal_clusters: Ints  # and whose it is.
     counters: Counters
 
 
-def new_links(problem: Problem) -> Links:
-    n, m = problem.n, problem.m
+def new_links(problem: Problem, coarse: CoarseCosts) -> Links:
     return Links(
-        after=ints(n),
-        before=ints(n),
-        length=longs(n),
-        chosen=ints(m),
-        journal=new_structs(Entry, 2 * m),
+        nodes=new_structs(Node, problem.m),
+        coarse=coarse,
+        journal=new_structs(Node, _ENTRIES_PER_CLUSTER * problem.m),
+        journal_clusters=ints(_ENTRIES_PER_CLUSTER * problem.m),
         counters=new_struct(Counters),
     )
 
 
 @inline
-def in_tour(links: Links, vertex: int) -> bool:
-    return links.after[vertex] != NO_VERTEX
+def node_of(links: Links, cluster: int) -> Node:
+    return links.nodes[np.uint32(cluster)]
 
 
 @inline
-def _connect(problem: Problem, links: Links, tail: int, head: int) -> int:
-    links.after[tail], links.before[head], links.length[tail] = head, tail, cost(problem, tail, head)
-    return links.length[tail]
+def in_tour(links: Links, cluster: int) -> bool:
+    return node_of(links, cluster).after != _OUT
+
+
+@inline
+def _connect(problem: Problem, links: Links, first: int, second: int) -> int:
+    tail, head = node_of(links, first), node_of(links, second)
+    tail.after, head.before, tail.length = second, first, cost(problem, tail.vertex, head.vertex)
+    if len(links.coarse.leaving):
+        tail.tail_row, tail.head_row = tail.vertex * len(problem.cluster_of), head.vertex * len(problem.cluster_of)
+        tail.offset = first - coarsened(links.coarse, tail.length)
+    return tail.length
 
 
 @helper
-def load(problem: Problem, links: Links, tour: Ints) -> int:
-    """Returns the tour's cost."""
-    for vertex in range(len(links.after)):
-        links.after[vertex] = NO_VERTEX
-    total, previous = 0, tour[len(tour) - 1]
-    for vertex in tour:
-        total += _connect(problem, links, previous, vertex)
-        links.chosen[cluster_at(problem, vertex)] = previous = vertex
+def load(problem: Problem, links: Links, vertices: Ints) -> int:
+    """Make a cycle of these vertices, with every other cluster out. Returns its cost."""
+    links.counters.entries = 0
+    for node in links.nodes:
+        node.after, node.offset = _OUT, NO_PLACE
+    for vertex in vertices:
+        node_of(links, cluster_at(problem, vertex)).vertex = vertex
+    total, previous = 0, cluster_at(problem, vertices[len(vertices) - 1])
+    for vertex in vertices:
+        total += _connect(problem, links, previous, cluster_at(problem, vertex))
+        previous = cluster_at(problem, vertex)
     return total
 
 
 @helper
 def write_tour(links: Links, tour: Ints) -> None:
-    vertex = links.chosen[0]
+    cluster = 0
     for position in range(len(tour)):
-        tour[position], vertex = vertex, links.after[vertex]
+        node = node_of(links, cluster)
+        tour[position], cluster = node.vertex, node.after
 
 
 @inline
-def _cut_out(problem: Problem, links: Links, vertex: int) -> int:
-    tail, head = links.before[vertex], links.after[vertex]
-    old = links.length[tail] + links.length[vertex]
-    links.after[vertex] = NO_VERTEX
-    return _connect(problem, links, tail, head) - old
-
-
-@inline
-def _splice_in(problem: Problem, links: Links, tail: int, vertex: int) -> int:
-    head, old = links.after[tail], links.length[tail]
-    links.chosen[cluster_at(problem, vertex)] = vertex
-    return _connect(problem, links, tail, vertex) + _connect(problem, links, vertex, head) - old
-
-
-@inline
-def _note(links: Links, vertex: int, was_after: int) -> None:
-    entry = links.journal[links.counters.entries]
-    entry.vertex, entry.was_after = vertex, was_after
+def _note(links: Links, cluster: int) -> None:
+    entry = np.uint32(links.counters.entries)
+    links.journal[entry], links.journal_clusters[entry] = node_of(links, cluster), cluster
     links.counters.entries += 1
 
 
 @helper
-def take_out(problem: Problem, links: Links, vertex: int) -> int:
+def take_out(problem: Problem, links: Links, cluster: int) -> int:
     """Returns the change in cost."""
-    _note(links, vertex, links.before[vertex])
-    return _cut_out(problem, links, vertex)
+    node = node_of(links, cluster)
+    before, after = node.before, node.after
+    _note(links, before)
+    _note(links, after)
+    _note(links, cluster)
+    old = node_of(links, before).length + node.length
+    node.after, node.offset = _OUT, NO_PLACE
+    return _connect(problem, links, before, after) - old
 
 
 @helper
-def put_in(problem: Problem, links: Links, tail: int, vertex: int) -> int:
+def put_in(problem: Problem, links: Links, place: int, vertex: int) -> int:
     """Returns the change in cost."""
-    _note(links, vertex, NO_VERTEX)
-    return _splice_in(problem, links, tail, vertex)
+    cluster, after, old = cluster_at(problem, vertex), node_of(links, place).after, node_of(links, place).length
+    _note(links, place)
+    _note(links, after)
+    node_of(links, cluster).vertex = vertex
+    return _connect(problem, links, place, cluster) + _connect(problem, links, cluster, after) - old
 
 
 @helper
-def roll_back(problem: Problem, links: Links) -> None:
+def roll_back(links: Links) -> None:
     """Take back every change in the journal."""
-    for index in range(links.counters.entries - 1, -1, -1):
-        entry = links.journal[index]
-        if entry.was_after == NO_VERTEX:
-            _cut_out(problem, links, entry.vertex)
-        else:
-            _splice_in(problem, links, entry.was_after, entry.vertex)
+    for entry in range(links.counters.entries - 1, -1, -1):
+        links.nodes[np.uint32(links.journal_clusters[np.uint32(entry)])] = links.journal[np.uint32(entry)]

@@ -1,54 +1,70 @@
 """What a step's removal leaves for its insertion: the clusters that are out, and the long edges.
 
-Insertion looks for places through lists of near vertices. Those miss the middle of a long edge, so long edges are
-listed as they arise, and are all tried.
+A search among near vertices or clusters misses the middle of a long edge. So long edges are listed as they arise, and
+are all tried.
 """
 
 from typing import NamedTuple
 
-from gtsplab._core.arrays import Flags, Ints, flags, ints
+import numpy as np
+
+from gtsplab._core.arrays import Flags, Floats, Ints, flags, ints
 from gtsplab._core.jit import helper, inline
+from gtsplab._core.lanes import WIDTH
 from gtsplab._core.structs import Struct, new_struct
 from gtsplab._search.compiled.neighbours import Candidates
-from gtsplab._search.compiled.problem import (
-    Problem,
-)
-from gtsplab._solvers.ours.lns.links import Links
+from gtsplab._search.compiled.problem import Problem
+from gtsplab._solvers.ours.lns.links import Links, node_of
+from gtsplab._solvers.ours.lns.nearness import Nearness
 
 
 class State(Struct):
+    removed: int  # The lengths of the lists of these names.
+    pocket: int
+    long_places: int
     long_above: int  # The length above which an edge is long.
-    long_edges: int  # In `long_tails`.
 
 
 class Repair(NamedTuple):
-    nearest: Candidates
-    removed: Ints  # Clusters.
-    long_tails: Ints  # The vertices that long edges leave.
-    is_listed: Flags  # For each vertex, whether it is in `long_tails`.
+    near_vertices: Candidates
+    near_clusters: Ints
+    removed: Ints  # Clusters, which may come back with any vertex.
+    pocket: Ints  # Vertices that must be used. Their clusters are out too.
+    long_places: Ints
+    is_listed: Flags  # For each cluster, whether it is in `long_places`.
+    dearness: Floats  # For each cluster, what it has lately cost to put back.
+    sort_keys: Floats
+    scanned: Ints  # A scan's result for each vertex of a cluster.
     state: State
 
 
-def new_repair(problem: Problem, nearest: Candidates) -> Repair:
+def new_repair(problem: Problem, nearness: Nearness) -> Repair:
+    m = problem.m
     return Repair(
-        nearest=nearest,
-        removed=ints(problem.m),
-        long_tails=ints(problem.n),
-        is_listed=flags(problem.n),
+        near_vertices=nearness.vertices,
+        near_clusters=nearness.clusters,
+        removed=ints(m),
+        pocket=ints(m),
+        long_places=ints(m),
+        is_listed=flags(m),
+        dearness=np.zeros(m),
+        sort_keys=np.zeros(m),
+        scanned=ints(np.diff(problem.start).max() + WIDTH),
         state=new_struct(State),
     )
 
 
 @inline
-def list_if_long(links: Links, repair: Repair, tail: int) -> None:
-    if links.length[tail] > repair.state.long_above and not repair.is_listed[tail]:
-        repair.is_listed[tail] = True
-        repair.long_tails[repair.state.long_edges] = tail
-        repair.state.long_edges += 1
+def list_if_long(links: Links, repair: Repair, place: int) -> None:
+    if node_of(links, place).length > repair.state.long_above and not repair.is_listed[np.uint32(place)]:
+        repair.is_listed[np.uint32(place)] = True
+        repair.long_places[repair.state.long_places] = place
+        repair.state.long_places += 1
 
 
 @helper
-def forget_long_edges(repair: Repair) -> None:
-    for tail in repair.long_tails[: repair.state.long_edges]:
-        repair.is_listed[tail] = False
-    repair.state.long_edges = 0
+def begin_step(links: Links, repair: Repair) -> None:
+    state = repair.state
+    for place in repair.long_places[: state.long_places]:
+        repair.is_listed[np.uint32(place)] = False
+    links.counters.entries = state.removed = state.pocket = state.long_places = 0

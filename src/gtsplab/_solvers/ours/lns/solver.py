@@ -8,8 +8,9 @@ from gtsplab._core.settings import Settings
 from gtsplab._search.compiled.mirroring import with_mirror
 from gtsplab._search.compiled.problem import Problem
 from gtsplab._search.run import Run
-from gtsplab._solvers.ours.annealing import Cooling, NearVertices, anneal
-from gtsplab._solvers.ours.lns.annealer import HEAT, MOST_REMOVED, RemoveAndInsert
+from gtsplab._solvers.ours.annealing import Cooling, anneal
+from gtsplab._solvers.ours.lns.annealer import HEAT, RemoveAndInsert
+from gtsplab._solvers.ours.survey import Survey
 from gtsplab._solvers.ours.teamwork import Team
 
 # Of a time limit, for a first annealing that gives a good tour early.
@@ -20,15 +21,15 @@ _LONGEST = 10
 
 class Parameters(Settings):
     steps_per_cluster: int = Field(1000, ge=1, description="removals and reinsertions in one annealing")
-    most_removed: int = Field(MOST_REMOVED, ge=1, description="the most clusters removed in one step")
+    most_removed: int = Field(15, ge=1, description="the most clusters that a step sets out to remove")
     hot: float = Field(HEAT.hot, gt=0, description="the first temperature, in typical edges")
     cold: float = Field(HEAT.cold, gt=0, description="the last temperature, in typical edges")
 
 
 def solve(problem: Problem, parameters: Parameters, run: Run) -> None:
     problem = with_mirror(problem)
-    near, cooling = NearVertices(problem), Cooling(hot=parameters.hot, cold=parameters.cold)
-    annealers = [RemoveAndInsert(problem, near, run.random(), parameters.most_removed) for _ in range(run.threads)]
+    survey, cooling = Survey(problem, run), Cooling(hot=parameters.hot, cold=parameters.cold)
+    annealers = [RemoveAndInsert(survey, run.random(), parameters.most_removed) for _ in range(run.threads)]
     steps = parameters.steps_per_cluster * problem.m
     with Team(run.threads) as team:
         if run.time_limit is None:
