@@ -1,12 +1,20 @@
 """What the benchmark scripts share. Run them from the top of the checkout, on a machine with nothing else to do."""
 
 import json
+import tempfile
+from contextlib import contextmanager
 from pathlib import Path
 
+import numpy as np
+
+from gtsplab._api.request import Limits, checked_request
+from gtsplab._api.solving import execute
+from gtsplab._core.clock import Clock
 from gtsplab._core.files import write_lines, write_text
 from gtsplab._experiments.catalogue import find_entry, published_rows
 from gtsplab._experiments.plan import Plan
 from gtsplab._experiments.subjects import Loader, published_subject
+from gtsplab._model.instance import costs_of
 
 CONFIGS = ["config/config.yaml", "config/papers.yaml"]
 OUTPUT = Path("reports/benchmarks")
@@ -21,19 +29,35 @@ def loader():
     return lambda name: instances.load(published_subject(name))
 
 
+def run_for(instance, seconds, seed, solver="auto", parameters=None, target=None):
+    """A solve that is limited by CPU time, as the workflow's are."""
+    limits = Limits(seed=seed, time_limit=seconds, target=target)
+    return execute(checked_request(instance, solver, parameters, limits), Clock(counts_cpu=True))
+
+
+@contextmanager
+def yardstick_input(instance):
+    """A file with "n m 0", the matrix, and each vertex's cluster from 0."""
+    with tempfile.TemporaryDirectory() as folder:
+        rows = [[instance.n, instance.m, 0], *map(costs_of(instance).row, range(instance.n)), instance.cluster_of]
+        Path(folder, "input").write_text("\n".join(" ".join(map(str, np.int64(row).tolist())) for row in rows))
+        yield f"{folder}/input"
+
+
 class Journal:
     """Measurements by key, saved as they come, so that a script resumes where it stopped."""
 
     def __init__(self, name):
-        self._path = Path("results/benchmarks", f"{name}.json")
-        self._values = json.loads(self._path.read_text()) if self._path.exists() else {}
+        """`name` is a path, or else the name of a journal that is not committed."""
+        self._path = name if isinstance(name, Path) else Path("results/benchmarks", f"{name}.json")
+        self.values = json.loads(self._path.read_text()) if self._path.exists() else {}
 
     def measure(self, key, function, *arguments):
         key = " ".join(map(str, key))
-        if key not in self._values:
-            self._values[key] = function(*arguments)
-            write_text(self._path, json.dumps(self._values))
-        return self._values[key]
+        if key not in self.values:
+            self.values[key] = function(*arguments)
+            write_text(self._path, json.dumps(self.values, indent=0, sort_keys=True) + "\n")
+        return self.values[key]
 
 
 def publish(name, method, header, rows):
