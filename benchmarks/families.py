@@ -3,19 +3,15 @@
 import argparse
 
 import numpy as np
-from common import Journal, publish, verdict
+from common import Journal, publish, run_for, verdict
 
-from gtsplab._api.request import Limits, checked_request
-from gtsplab._api.solving import execute
-from gtsplab._core.clock import Clock
 from gtsplab._experiments.families.recipe import Recipe
 
 FAMILIES = ("grid", "scattered", "large_clusters", "asymmetric", "non_metric", "strokes")
 
 
 def run(instance, solver, seconds, seed):
-    request = checked_request(instance, solver, None, Limits(seed=seed, time_limit=seconds))
-    return execute(request, Clock(counts_cpu=True)).cost
+    return run_for(instance, seconds, seed, solver).cost
 
 
 def main():

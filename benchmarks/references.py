@@ -3,7 +3,7 @@
     python benchmarks/references.py --release CHECKOUT_OF_930b12c --scatter PROGRAM --eax PROGRAM
 
 Every tour is checked here, and its cost is kept in reports/benchmarks/references.json. The script makes only the runs
-that the file lacks. yardstick.py says how the two programs are called.
+that the file lacks. yardstick.py and scattered.py say how the two programs are called.
 """
 
 import argparse
@@ -40,6 +40,12 @@ FIELD = [
 RANDOM = [
     _recipe(family, clusters, 5) for clusters in (40, 60, 50) for family in ("non_metric", "non_metric_symmetric")
 ]
+SOLVERS = ("930b12c", "scatter_yardstick", "eax_yardstick", "gk", "real_glkh", "exact", "auto")
+
+
+def wanted_solvers(instance):
+    unfit = {"exact": instance.m > MOST_CLUSTERS_FOR_EXACT, "eax_yardstick": not instance.symmetric}
+    return [name for name in SOLVERS if not unfit.get(name)]
 
 
 def own(solver, parameters, instance):
@@ -55,9 +61,9 @@ def release(checkout, instance):
     return [vertex - 1 for vertex in json.loads(answer)["tour"]]
 
 
-def scatter_yardstick(program, instance):
+def scatter_yardstick(program, instance, seconds=SECONDS, seed=SEED):
     with yardstick_input(instance) as path:
-        words = subprocess.check_output([program, path, str(SECONDS), str(SEED), "tour=1"]).split()
+        words = subprocess.check_output([program, path, str(seconds), str(seed), "tour=1"]).split()
     return [int(word) - 1 for word in words[2:]]
 
 
@@ -76,7 +82,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     for name in ("release", "scatter", "eax"):
         parser.add_argument(f"--{name}")
-    parser.add_argument("--only", nargs="+", metavar="SOLVER", help="for now, run only these")
+    parser.add_argument("--only", nargs="+", choices=SOLVERS, help="for now, run only these")
     parser.add_argument("--journal", type=Path, default=REFERENCES)
     arguments = parser.parse_args()
     journal = Journal(arguments.journal)
@@ -89,11 +95,10 @@ def main():
         "exact": partial(own, "exact", None),
         "auto": partial(own, "auto", None),
     }
-    for name in arguments.only or solvers:
+    for name in arguments.only or SOLVERS:
         for recipe in [*FIELD, *RANDOM] if solvers[name] else ():
             instance = recipe.generate()
-            too_large = name == "exact" and instance.m > MOST_CLUSTERS_FOR_EXACT
-            if not too_large and (instance.symmetric or name != "eax_yardstick"):
+            if name in wanted_solvers(instance):
                 key = (recipe.name, instance.fingerprint, name)
                 print(*key, journal.measure(key, checked_cost, solvers[name], instance), flush=True)
 

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +16,7 @@ from common import Journal, loader, publish, verdict
 import gtsplab
 from gtsplab._api.precompile import warm_up
 from gtsplab._experiments.catalogue import find_entry
-from gtsplab._experiments.families.recipe import Recipe
+from gtsplab._experiments.families.recipe import FAMILIES, Recipe
 
 LARGEST = "17180pla85900"
 FIRST_TOUR = """
@@ -120,10 +121,25 @@ def growth(folder):
 
 def start_up(folder):
     first, *later = (command("solve", built("20kroA100"), "--json", cache=str(folder / "cache"))[0] for _ in range(4))
+    scattered = command("solve", built("baf20kroD100"), "--json", cache=str(folder / "cache"))[0]
     return [
         ("first use, with compilation", f"{first:.1f} s", "35 s", first < 35),
+        ("first use on scattered clusters, after that", f"{scattered:.1f} s", "", None),
         ("a small solve after it", f"{np.median(later):.2f} s", "1.5 s", np.median(later) < 1.5),
     ]
+
+
+def small_instances(_):
+    rows = []
+    for sizes, limit in ((range(4, 21), 20), ([50], 100)):
+        slowest = 0
+        for family, clusters in product((name for name in FAMILIES if not FAMILIES[name].size_is_fixed), sizes):
+            instance = Recipe(family=family, vertices=3 * clusters, cluster_size=3).generate()
+            seconds = [gtsplab.solve(instance, seed=seed).seconds for seed in range(5)]
+            slowest = max(slowest, 1000 * np.median(seconds))
+        work = f"up to {max(sizes)} clusters of 3 in a warm process: the slowest family's median of five seeds"
+        rows.append((work, f"{slowest:.0f} ms", f"{limit} ms", slowest < limit))
+    return rows
 
 
 def network(_):
@@ -134,7 +150,7 @@ def network(_):
 
 def threads(_):
     rows = []
-    for name, seeds in (("479pr2392", 3), ("2000E10k.0", 1)):
+    for name, seeds in (("479pr2392", 3), ("2000E10k.0", 1), ("baf201pr1002", 10)):
         instance, best = loader()(name), find_entry(name).best_known
         results = [[gtsplab.solve(instance, seed=seed, threads=count) for seed in range(seeds)] for count in (1, 2)]
         one, two = (
@@ -152,7 +168,8 @@ def main():
     for solver in ("auto", "lns", "glkh", "gk", "exact"):
         warm_up(solver, reduces=True)
     checks = {
-        check.__name__: check for check in (clustering, reduction, start_up, growth, network, time_limits, threads)
+        check.__name__: check
+        for check in (clustering, reduction, start_up, small_instances, growth, network, time_limits, threads)
     }
     checks["auto"] = lambda _: largest("auto", 60, 4)
     checks[f"glkh {arguments.glkh_seconds}"] = lambda _: largest("glkh", arguments.glkh_seconds, np.inf)

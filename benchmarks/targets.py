@@ -7,6 +7,7 @@ from common import CONFIGS, loader, publish, verdict
 
 import gtsplab
 from gtsplab._core.files import write_lines
+from gtsplab._experiments.catalogue import best_known
 from gtsplab._experiments.plan import Plan
 from gtsplab._experiments.records import gather_records
 from gtsplab._formats.tour_writer import write_tour
@@ -42,13 +43,24 @@ def targets(tables):
     )
 
     yield "auto, Table 1: hits (%)", *mean("helsgaun_table1", "auto", "optimal_pct"), ">=", 100
-    yield "auto in 3 s, Table 2: hits (%)", *mean("helsgaun_table4", "auto_3s", "optimal_pct"), ">=", 99
+    yield "auto in 3 s, Table 2: hits (%)", *mean("helsgaun_table4", "auto_3s", "optimal_pct"), ">=", 99.5
     symmetric = [row.name for row in tables["helsgaun_table2"].table.rows if "rbg" not in row.name]
     yield "auto, Table 2, symmetric: hits (%)", *mean("helsgaun_table2", "auto", "optimal_pct", symmetric), ">=", 92
     errors = large.summary("auto_large")["error_pct"]
     yield "auto, Table 5: mean error (%)", len(errors), errors.mean(), "<=", 0.05
     yield "auto, Table 5: greatest error (%)", len(errors), errors.max(), "<=", 0.6
     yield "auto, Table 5: tours below Best", len(errors), (errors < 0).sum(), ">=", 15
+
+    for library, error, hits in (("baf", 0.03, 92), ("mom", 0.01, 95)):
+        work = f"auto in 3 s, {library.upper()}"
+        yield f"{work}: error (%)", *mean(f"library_{library}", "auto_3s", "error_pct"), "<=", error
+        yield f"{work}: hits (%)", *mean(f"library_{library}", "auto_3s", "optimal_pct"), ">=", hits
+    runs = large.good[large.good["variant"] == "auto_long"]
+    above = runs["cost"] / runs["row"].map(lambda name: best_known(name).cost) - 1
+    matched = (above.groupby(runs["row"]).min() <= 0).sum()
+    yield "auto, Table 5, three long runs: rows at the best known", runs["row"].nunique(), matched, ">=", 44
+    if runs.groupby("row").size().eq(3).sum() == 44:
+        yield "auto, Table 5, three long runs: mean above the best known (%)", 44, 100 * above.mean(), "<=", 0
 
     for table, variant, limit in (("reduction_table4", "exact", 1), ("helsgaun_table1", "exact_proofs", 120)):
         runs = tables[table].runs[tables[table].runs["variant"] == variant]

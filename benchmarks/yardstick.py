@@ -6,24 +6,19 @@ cluster from 0. It prints the cost, the CPU seconds to its best tour, and the CP
 
 import argparse
 import subprocess
-import tempfile
-from pathlib import Path
 
 import numpy as np
-from common import Journal, loader, publish, table_entries, verdict
+from common import Journal, loader, publish, table_entries, verdict, yardstick_input
 
 import gtsplab
 from gtsplab._api.precompile import warm_up
-from gtsplab._model.instance import costs_of
 
 TARGETS = {"gk": 3.5, "auto": 1.5}
 
 
 def run_yardstick(program, instance, seed):
-    with tempfile.TemporaryDirectory() as folder:
-        rows = [[instance.n, instance.m, 0], *map(costs_of(instance).row, range(instance.n)), instance.cluster_of]
-        Path(folder, "input").write_text("\n".join(" ".join(map(str, np.int64(row).tolist())) for row in rows))
-        words = subprocess.check_output([program, f"{folder}/input", "100", str(seed), "0"], text=True).split()
+    with yardstick_input(instance) as path:
+        words = subprocess.check_output([program, path, "100", str(seed), "0"], text=True).split()
     return int(words[0]), float(words[2])
 
 

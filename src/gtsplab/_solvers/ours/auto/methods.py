@@ -26,7 +26,6 @@ _SCATTERED = 0.5  # From this `width` on, it may say nothing about them.
 _REGIONS_FROM = 1000  # Clusters. One population's time grows faster than that of regions.
 _NEARLY_SYMMETRIC = 0.2  # Below this `skew`, a tour for the mean of the two directions is a good start.
 _SMALL_CLUSTER = 7  # Up to this mean size, edge assembly needs no help with compact clusters.
-_LARGE_CLUSTER = 15  # Above this mean size, choosing vertices takes most of its time.
 _FEW_CLUSTERS = 120  # Up to here, the mean of the two directions is no better a start than any other.
 _MANY_CLUSTERS = 300  # Above this, directed edge assembly falls behind.
 _MOST_REBUILT = 500  # Clusters. A beam's tables grow with the square of their number.
@@ -34,7 +33,7 @@ _MOST_REBUILT = 500  # Clusters. A beam's tables grow with the square of their n
 # An attempt's *effort* multiplies its population or its steps. These are for an effort of 1, which is the most that a
 # run without a time limit gets.
 _POPULATION = 170
-_POPULATION_FOR_LARGE_CLUSTERS = 34  # Each child takes longer.
+_POPULATION_FOR_LARGE_CLUSTERS = 34  # It falls to this as clusters grow, because each child takes longer.
 _PAIRS_PER_TOUR = 6  # A small instance needs only one tour for each so many pairs of clusters.
 _FOUNDERS = 20
 _BREEDING_STEPS = 20  # For each founder and cluster.
@@ -89,7 +88,8 @@ class _EdgeAssembly(Method):
     def __init__(self, problem: Problem, run: Run, team: Team) -> None:
         super().__init__(greatest_effort=2 + problem.m / 100)
         self._evolution = Evolution(problem, run, team)
-        population = _POPULATION_FOR_LARGE_CLUSTERS if problem.n > _LARGE_CLUSTER * problem.m else _POPULATION
+        mean_size = problem.n / problem.m
+        population = max(_POPULATION * min(1, _SMALL_CLUSTER / mean_size), _POPULATION_FOR_LARGE_CLUSTERS)
         self._population = min(population, problem.m**2 / _PAIRS_PER_TOUR)
 
     def attempt(self, effort: float, deadline: float) -> Ints:
