@@ -23,11 +23,11 @@ from gtsplab._solvers.ours.teamwork import Team
 
 _FOUNDER_STEPS = 1  # For each cluster.
 _FOUNDER_HEAT = Cooling(hot=1.0, cold=0.12)
-_CHILD_STEPS = 8  # For each vertex at a seam.
-_CHILD_HEAT = Cooling(hot=0.4, cold=0.12)
+_CHILD_STEPS = 6  # For each vertex at a seam.
+_CHILD_HEAT = Cooling(hot=0.6, cold=0.15)
 _LONGEST_GRAFT = 0.5  # As a share of the tour.
 _FOUNDING_SHARE = 0.1  # Of the time.
-_FEWEST = 4  # Members, at the start and at the end.
+_FEWEST = 3  # Members, at the start and at the end.
 _FIRST_SEPARATION = 0.3  # As a share of the edges in which two founders differ.
 _CHILDREN_PER_THREAD = 8  # In one generation.
 _LEAST_WORK = 30  # In steps: what even a child without seams costs.
