@@ -42,8 +42,9 @@ def main():
                 )
             )
     method = (
-        f"auto in 5 CPU s, {seeds} seeds. Errors are in percent above the best tour of any run, these included. A reference is "
-        f"one run of up to {SECONDS} s, by auto or a rival. A target stays open while a reference is missing."
+        f"auto in 5 CPU s, {seeds} seeds. Errors are in percent above the best tour of any run, these included. "
+        f"A reference is one run of up to {SECONDS} s, by auto or a rival. "
+        "A target stays open while a reference is missing."
     )
     header = (
         "family",

@@ -23,7 +23,7 @@ from gtsplab._solvers.ours.auto.beam import complete, new_guide
 from gtsplab._solvers.ours.auto.chances import measure_chances
 from gtsplab._solvers.ours.auto.grafting import find_seams, graft
 from gtsplab._solvers.ours.auto.race import Method, Race
-from gtsplab._solvers.ours.auto.shape import width
+from gtsplab._solvers.ours.auto.shape import scatter
 from gtsplab._solvers.ours.lns import nearness
 from gtsplab._solvers.ours.lns.steps import Schedule, Stepper
 
@@ -158,9 +158,9 @@ def test_the_time_goes_to_the_method_that_does_best():
     assert list(efforts) == sorted(set(efforts))
 
 
-def test_width_tells_compact_clusters_from_combs_and_sees_past_a_depot(published):
-    assert width(prepare(published("45ts225")).problem) < 0.1
-    assert width(prepare(published("baf45ts225")).problem) > 0.9
+def test_scatter_tells_compact_clusters_from_combs_and_sees_past_a_depot(published):
+    assert scatter(prepare(published("45ts225")).problem) < 0.1
+    assert scatter(prepare(published("baf45ts225")).problem) > 0.9
     assert gtsplab.solve(published("baf45ts225"), closed=False, iteration_limit=1).statistics["scatter"] > 0.9
 
 
@@ -188,3 +188,27 @@ def test_the_vertices_of_large_compact_clusters_have_neighbours():
     assert problem.access != MATRIX
     costs = np.where(problem.cluster_of[:, None] == problem.cluster_of, 2**62, with_matrix(problem).matrix)
     assert (nearest_vertices(problem, 10).costs == np.sort(costs, axis=1)[:, :10]).all()
+
+
+def test_two_threads_repeat_under_an_iteration_limit():
+    instance = Recipe(family="order_picking", vertices=200).generate()
+    for solver in ("auto", "lns"):
+        tours = {tuple(gtsplab.solve(instance, solver, threads=2, iteration_limit=25).tour) for _ in range(5)}
+        assert len(tours) == 1
+
+
+@pytest.mark.parametrize("rows", [slice(None), slice(0, None, 40)])
+def test_a_large_constant_does_not_make_random_costs_reversible(rows):
+    matrix = np.random.default_rng(0).integers(1, 100, (200, 200))
+    matrix[rows] += 10**6
+    assert not with_mirror(prepare(Instance.from_matrix(matrix, np.arange(200) % 40)).problem).reversible
+
+
+def test_nearly_symmetric_pairs_are_searched_to_an_end():
+    rng, m = np.random.default_rng(0), 320
+    points = np.repeat(rng.uniform(0, 1e5, (m, 2)), 2, 0) + rng.normal(0, 600, (2 * m, 2))
+    plain = Instance.from_coordinates(points, np.arange(2 * m) // 2)
+    instance = Instance.from_matrix(np.rint(plain.matrix() * rng.uniform(1, 1.1, (2 * m, 2 * m))), plain.cluster_of)
+    result = gtsplab.solve(instance)
+    assert result.statistics["undirected_attempts"]
+    assert result.cost < 1.005 * gtsplab.check(instance, gtsplab.solve(plain, "eax").tour)

@@ -32,8 +32,10 @@ from gtsplab._search.compiled.problem import (
 _ROUNDING = 4
 # The clusters to and from which two vertices' costs are compared, to tell whether they are a pair.
 _LANDMARKS = 8
-# Curved paths are computed to fewer digits. The two ways may differ by this share of the least cost from a vertex.
+# Curved paths are computed to fewer digits. The two ways may differ by this share of what decides between short arcs,
 _PATH_ERROR = 1e-3
+_SHORT_ARC_CLUSTERS = 4  # which are a vertex's cheapest, as many as so many clusters have vertices.
+_SAMPLED_TAILS = 33
 
 
 @kernel
@@ -88,14 +90,22 @@ def _likeliest_mirror(problem: Problem) -> Ints:
     return mirror
 
 
+def _short_arc_spread(problem: Problem) -> float:
+    """How much a typical vertex's short arcs differ. Neither a constant nor one remote cluster changes that."""
+    spreads = []
+    for tail in np.linspace(0, problem.n - 1, _SAMPLED_TAILS).astype(int):
+        costs = np.sort(problem.matrix[tail, problem.cluster_of != problem.cluster_of[tail]])
+        short = costs[costs < problem.forbidden // 8][: _SHORT_ARC_CLUSTERS * problem.n // problem.m]
+        spreads.append(min(np.ptp(short), abs(short[0])) if len(short) else 0)
+    return float(np.median(spreads))
+
+
 def exact_mirror(problem: Problem) -> tuple[Ints, Longs] | None:
     """Each vertex's mirror and its `service` (see `_mirrors`), if there are such."""
     if np.diff(problem.start).max() <= 2:
         mirror, tolerance = _partners(problem), 0 if problem.scale == 1 else _ROUNDING
     elif problem.access == MATRIX:
-        least_cost = np.median(problem.matrix[: problem.start[1], problem.start[1] :].min(axis=1))
-        tolerance = int(_PATH_ERROR * abs(least_cost)) if abs(least_cost) < problem.forbidden // 8 else 0
-        mirror = _likeliest_mirror(problem)
+        mirror, tolerance = _likeliest_mirror(problem), int(_PATH_ERROR * _short_arc_spread(problem))
     else:
         return None
     service = longs(problem.n)

@@ -73,20 +73,33 @@ def anneal(
     start: Ints | None = None,
 ) -> Ints:
     """Cool over `steps` steps in all or until `deadline`, whichever comes first. Returns the best tour."""
-    began = run.elapsed()
+    began, done, quenched = run.elapsed(), [0] * team.size, [False] * team.size
 
-    def work(member: int) -> Ints:
-        annealer, done, quenched = annealers[member], 0, False
-        annealer.start(start)
-        while True:
-            if annealer.best_cost < run.best_cost or done == 0:
-                run.offer(annealer.best)
-            progress = max(done * team.size / steps, (run.elapsed() - began) / max(deadline - began, 1e-9))
-            if progress >= 1 or not run.next_iteration():
-                return annealer.finish()
-            if progress > 1 - _QUENCH and not quenched:
-                annealer.tour, quenched = annealer.best.copy(), True
-            scheduled = cooling.hot * math.pow(cooling.cold / cooling.hot, progress)
-            done += annealer.run_stage(cooling.cold / _QUENCH_COOLER if quenched else scheduled)
+    def next_heat(member: int) -> float | None:
+        """None when the member has finished."""
+        annealer = annealers[member]
+        if annealer.best_cost < run.best_cost or done[member] == 0:
+            run.offer(annealer.best)
+        progress = max(done[member] * team.size / steps, (run.elapsed() - began) / max(deadline - began, 1e-9))
+        if progress >= 1 or not run.next_iteration():
+            return None
+        if progress > 1 - _QUENCH and not quenched[member]:
+            annealer.tour, quenched[member] = annealer.best.copy(), True
+        scheduled = cooling.hot * math.pow(cooling.cold / cooling.hot, progress)
+        return cooling.cold / _QUENCH_COOLER if quenched[member] else scheduled
 
-    return min(team.each(work), key=run.offer)
+    def run_stage(member: int, heat: float | None) -> None:
+        if heat is not None:
+            done[member] += annealers[member].run_stage(heat)
+
+    def run_freely(member: int) -> None:
+        while (heat := next_heat(member)) is not None:
+            run_stage(member, heat)
+
+    team.each(lambda member: annealers[member].start(start))
+    if run.time_limit is None:  # The threads keep in step, so that the seed alone decides the result.
+        while any(heats := [next_heat(member) for member in range(team.size)]):
+            team.each(lambda member: run_stage(member, heats[member]))
+    else:
+        team.each(run_freely)
+    return min(team.each(lambda member: annealers[member].finish()), key=run.offer)

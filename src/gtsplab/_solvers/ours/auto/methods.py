@@ -14,15 +14,15 @@ from gtsplab._solvers.ours.auto.kicking import KickAndRepair
 from gtsplab._solvers.ours.auto.race import Method
 from gtsplab._solvers.ours.auto.rebuilding import Rebuilding
 from gtsplab._solvers.ours.auto.regions import Regions
-from gtsplab._solvers.ours.auto.shape import skew, width
+from gtsplab._solvers.ours.auto.shape import scatter, skew
 from gtsplab._solvers.ours.eax.evolution import Evolution
 from gtsplab._solvers.ours.lns.annealer import HEAT, RemoveAndInsert
 from gtsplab._solvers.ours.lns.steps import MOST_REMOVED
 from gtsplab._solvers.ours.survey import Survey
 from gtsplab._solvers.ours.teamwork import Team
 
-_COMPACT = 0.1  # Up to this `width`, the order of the clusters all but decides their vertices.
-_SCATTERED = 0.5  # From this `width` on, it may say nothing about them.
+_COMPACT = 0.1  # Up to this `scatter`, the order of the clusters all but decides their vertices.
+_SCATTERED = 0.5  # From this `scatter` on, it may say nothing about them.
 _REGIONS_FROM = 1000  # Clusters. One population's time grows faster than that of regions.
 _NEARLY_SYMMETRIC = 0.2  # Below this `skew`, a tour for the mean of the two directions is a good start.
 _SMALL_CLUSTER = 7  # Up to this mean size, edge assembly needs no help with compact clusters.
@@ -56,9 +56,9 @@ _SHAPE_SHARE = 0.4  # Of an attempt's time, for the undirected tour.
 
 def suitable_methods(problem: Problem, run: Run, team: Team) -> list[Method]:
     """Leave out only those that cannot win, to save the time of trying them and of compiling them."""
-    m, spread, directed = problem.m, width(problem), not problem.reversible
-    run.statistics["scatter"] = round(spread, 2)
-    survey, compact = Survey(problem, run), spread <= _COMPACT
+    m, scattering, directed = problem.m, scatter(problem), not problem.reversible
+    run.statistics["scatter"] = round(scattering, 2)
+    survey, compact = Survey(problem, run), scattering <= _COMPACT
     if m > _REGIONS_FROM and compact:
         return [Regions(problem, run, team)]
     nearly_symmetric = directed and compact and problem.access == MATRIX and skew(problem) < _NEARLY_SYMMETRIC
@@ -73,7 +73,7 @@ def suitable_methods(problem: Problem, run: Run, team: Team) -> list[Method]:
         methods.append(_Reinsertion(survey, run, team, compact))
     if directed or not compact:
         methods.append(_Kicking(survey, run, team))
-    if spread >= _SCATTERED and m <= _MOST_REBUILT:
+    if scattering >= _SCATTERED and m <= _MOST_REBUILT:
         methods.append(_Beams(survey, run, team))
     return methods
 
@@ -183,7 +183,8 @@ class _UndirectedFirst(Method):
 
     def __init__(self, survey: Survey, run: Run, team: Team) -> None:
         problem = survey.problem
-        mean = problem._replace(matrix=(problem.matrix + problem.matrix.T) // 2, symmetric=True, reversible=True)
+        means, itself = (problem.matrix + problem.matrix.T) // 2, np.arange(problem.n, dtype=np.int32)
+        mean = problem._replace(matrix=means, symmetric=True, reversible=True, mirror=itself)
         self._shape, self._survey, self._run, self._team = _EdgeAssembly(mean, run, team), survey, run, team
         super().__init__(greatest_effort=self._shape.greatest_effort)
 

@@ -93,7 +93,8 @@ class Race:
         ranked = sorted(self._leaders, key=lambda method: method.cost)
         level = [method for method in ranked if not method.cost - ranked[0].cost > trial.margin * abs(ranked[0].cost)]
         # The runner-up of the last trial often adds what the winner lacks.
-        self._leaders, self._refiners = level[: trial.places], self._leaders if len(ranked) <= 2 else level
+        self._refiners = self._leaders if len(ranked) <= 2 else level
+        self._leaders = level[: trial.places]
 
     def _attempt(self, method: Method, effort: float, share: float) -> None:
         run = self._run

@@ -19,7 +19,7 @@ _MOST_IN_REACH = 400  # up to this many,
 _LARGEST_REACH = 0.3  # and up to this share of all.
 
 
-def width(problem: Problem) -> float:
+def scatter(problem: Problem) -> float:
     """The share of a cluster's vertices that are far from where its first one is: 0 if compact, near 1 if scattered.
 
     Where it is low the order of the clusters all but decides the vertices, which is what edge assembly needs.
