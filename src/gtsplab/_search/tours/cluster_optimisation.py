@@ -46,7 +46,7 @@ def _relax(problem: Problem, to_go: Longs, tails: range, heads: range) -> None:
             to_go[np.uint32(tail)] = least
 
 
-@helper
+@inline  # On a short window, a call that passes the whole problem takes longer than the work.
 def path_cost(problem: Problem, to_go: Longs, source: int, path: Ints, first: int, count: int, sink: int) -> int:
     """The least cost from `source` to `sink` through the clusters of `count` >= 1 entries of the cyclic `path`."""
     at, heads = wrapped(first + count, len(path)), range(np.int64(sink), np.int64(sink) + 1)
