@@ -11,11 +11,12 @@ from gtsplab import InputError, Instance
 from gtsplab._core.clock import Clock
 from gtsplab._experiments.catalogue import network_set, networks, published_rows
 from gtsplab._model.instance import tasks_of
-from gtsplab._model.network import build_network, walk_cost
+from gtsplab._model.streets.links import network_of_tuples
+from gtsplab._model.streets.walks import CIRCUIT, checked_walk
 from gtsplab._search.run import Run
-from gtsplab._solvers.ours.postman.solver import _sweep
-from gtsplab._solvers.ours.postman.streets import streets_of, tour_of
-from gtsplab._solvers.ours.postman.tree import Tree
+from gtsplab._solvers.ours.postman.libraries import Libraries
+from gtsplab._solvers.ours.postman.pass_regions import PassRegions
+from gtsplab._solvers.ours.postman.translation import Translation
 
 CORBERAN = """NOMBRE : tiny
 COMENTARIO : 2 componentes
@@ -96,19 +97,21 @@ def test_every_class_against_brute_force(kind, monkeypatch):
 
 
 @pytest.mark.parametrize("kind", CLASSES)
-def test_regions_take_a_poor_walk_close_to_the_optimum(kind):
+@pytest.mark.parametrize("in_districts", [False, True])
+def test_regions_take_a_poor_walk_close_to_the_optimum(kind, in_districts, monkeypatch):
     links, stops = random_graph(1, kind, 80, 70)
     instance, run = Instance.from_links(links, required_vertices=stops), Run(Clock(), 0)
-    streets = streets_of(tasks_of(instance))
-    tree = Tree(streets, run, None, lambda passes: None)
-    whole = Tree(streets, run, None, lambda passes: None)
-    whole.explore(100)
-    tree.consider(whole.best + 2 * np.isfinite(streets.costs).all(axis=1)[:, None] * streets.required[:, None])
-    assert tree.best_cost > 1.3 * whole.best_cost
-    for _ in range(3):
-        _sweep(streets, tree, run, 45)
-    cost, best = gtsplab.check(instance, tour_of(streets, tasks_of(instance), tree.best)), gtsplab.solve(instance)
-    assert best.lower_bound <= cost <= tree.best_cost <= 1.05 * best.cost
+    best, translation = gtsplab.solve(instance), Translation(tasks_of(instance), CIRCUIT)
+    streets, regions = translation.streets, PassRegions(run, Libraries(run))
+    passes = translation.passes_of(best._walk.places, best._walk.links)
+    passes += 2 * np.isfinite(streets.costs).all(axis=1)[:, None] * streets.required[:, None]
+    assert streets.cost_of(passes) > 1.3 * best.cost
+    monkeypatch.setattr("gtsplab._solvers.ours.postman.pass_regions._REGIONS_PER_DISTRICT", 1.3 if in_districts else 30)
+    for _ in range(4):
+        regions._places = 30 if in_districts else 45
+        passes = regions.sweep(streets, passes, math.inf)
+    cost = gtsplab.check(instance, translation.tour_of(passes, run.generator))
+    assert best.lower_bound <= cost <= streets.cost_of(passes) <= 1.05 * best.cost
 
 
 def test_a_single_windy_street_is_served_the_cheaper_way():
@@ -150,7 +153,7 @@ def test_an_unreachable_link_is_named(tmp_path):
 )
 def test_the_walk_check_can_fail(places, links, message):
     with pytest.raises(InputError, match=message):
-        walk_cost(build_network([(0, 1, 1), (1, 2, 1, math.inf), (2, 0, 1)]), places, links)
+        checked_walk(network_of_tuples([(0, 1, 1), (1, 2, 1, math.inf), (2, 0, 1)]), np.array(places), np.array(links))
 
 
 def test_our_sizes_are_the_printed_ones():

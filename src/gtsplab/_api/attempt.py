@@ -8,7 +8,7 @@ import numpy as np
 from gtsplab._api.request import Request
 from gtsplab._core.arrays import Ints, longs
 from gtsplab._model.costs import Indices
-from gtsplab._model.instance import subset, tasks_of
+from gtsplab._model.instance import subset
 from gtsplab._reduction.methods import reduce_prepared, without_removed
 from gtsplab._search.compiled.anchoring import Anchored, anchored
 from gtsplab._search.compiled.prepare import Ends, Prepared, prepare
@@ -36,7 +36,6 @@ class Attempt:
         request, run, problem = self._request, self._run, self._problem
         run.begin(problem, lambda tour: report(self._to_instance(tour)))
         run.target = None if request.limits.target is None else self.units.whole_target(request.limits.target)
-        run.tasks = tasks_of(request.instance) if not request.reduction and self.known_cost is None else None
         run.related = [self._to_problem(tour) for tour in request.related]
         run.initial = None if initial is None else self._to_problem(initial)
         # Something to show if the run is stopped at once. It is no hint to the solver.
@@ -57,9 +56,9 @@ class Attempt:
             run.offer(repaired)
 
     def bound(self) -> Fraction | None:
-        """What the solver has proved so far, in the user's numbers. On a network, it proves that on the graph."""
+        """What the solver has proved so far, in the user's numbers."""
         if self._run.lower_bound is None or not self.units.gives_bounds:
-            return self._run.walk_bound
+            return None
         return self.units.true_bound(self._run.lower_bound, self._request.instance.m)
 
     @property

@@ -6,8 +6,10 @@ from gtsplab._api.incumbent import Incumbent
 from gtsplab._api.proof import Proof
 from gtsplab._api.request import Call
 from gtsplab._api.result import Result
+from gtsplab._api.walking import without_depot
 from gtsplab._core.errors import InfeasibleError
-from gtsplab._model.checking import checked_cost, checked_walk
+from gtsplab._model.checking import checked_cost, tour_indices, walk_of
+from gtsplab._model.instance import tasks_of
 from gtsplab._search.run import Run
 
 # The caller asked for these stops, and is told so even if the tour is optimal too.
@@ -23,18 +25,19 @@ def checked_result(call: Call, solver: str, run: Run, incumbent: Incumbent, proo
         )
     if proof.optimal and stop_reason not in _CALLERS_STOPS:
         stop_reason = "optimal"
-    tour = incumbent.tour.tolist()
-    cost = checked_cost(call.instance, tour, call.route.closed)
-    walk, walk_links = checked_walk(call.instance, tour)
+    tasks = tasks_of(call.instance)
+    # A network's tour has been costed already, and that cost is now checked against its walk.
+    cost = incumbent.cost if tasks else checked_cost(call.instance, incumbent.tour, call.route.closed)
+    walk = walk_of(call.instance, tour_indices(call.instance, incumbent.tour), cost)
     statistics = dict(run.statistics)
     if caveat := run.caveat:
         statistics["caveat"] = caveat
         warnings.warn(caveat, stacklevel=4)
     return Result(
-        instance=call.instance,
-        tour=tour,
+        instance=call.given,
+        tour=without_depot(call.instance, incumbent.tour),
         cost=cost,
-        closed=call.route.closed,
+        closed=tasks.walk_ends.closed if tasks else call.route.closed,
         solver=solver,
         seed=call.limits.seed,
         stop_reason=stop_reason,
@@ -44,6 +47,7 @@ def checked_result(call: Call, solver: str, run: Run, incumbent: Incumbent, proo
         lower_bound=proof.lower_bound,
         trace=incumbent.trace,
         statistics=statistics,
-        walk=walk,
-        walk_links=walk_links,
+        walk=walk and [walk.network.labels[place] for place in walk.places.tolist()],
+        walk_links=walk and walk.links.tolist(),
+        _walk=walk,
     )

@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from gtsplab._api.walking import without_depot
 from gtsplab._model.checking import edge_costs
 from gtsplab._model.costs import Indices
-from gtsplab._model.instance import Instance, total_cost
+from gtsplab._model.instance import Instance, tasks_of, total_cost
 from gtsplab._search.compiled.prepare import Ends
 from gtsplab._search.run import Run
 
@@ -75,7 +76,8 @@ class Incumbent:
         self.has_seen_a_tour = False
 
     def consider(self, candidate: Indices) -> None:
-        tour = self._route.arranged(candidate, self._instance.symmetric)
+        tasks = tasks_of(self._instance)
+        tour = tasks.arranged(candidate) if tasks else self._route.arranged(candidate, self._instance.symmetric)
         cost = (
             math.inf
             if tour is None
@@ -86,7 +88,7 @@ class Incumbent:
                 self.tour, self.cost = tour, cost
                 self.trace.append((self._run.elapsed(), cost))
                 if self._announces:
-                    self._news.put(Improvement(tour.tolist(), cost, self.trace[-1][0]))
+                    self._news.put(Improvement(without_depot(self._instance, tour), cost, self.trace[-1][0]))
                 if self._target is not None and cost <= self._target:
                     self._run.stop("target")
             self.has_seen_a_tour = True

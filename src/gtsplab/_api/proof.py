@@ -7,8 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from gtsplab._core.limits import MAX_EXACT_COST
+from gtsplab._core.sums import exact_float_sum
 from gtsplab._model.costs import Array
-from gtsplab._model.instance import Instance, costs_of, tasks_of, total_cost
+from gtsplab._model.instance import Instance, costs_of, total_cost
+from gtsplab._model.streets.tasks import Tasks
+from gtsplab._model.streets.walks import Walk
 
 # Floats cannot be searched exactly, so a tour counts as optimal if only rounding separates it from the bound.
 # A cost is searched in steps of about 2 ** -50 of the largest, and of m times that with penalties; over the m edges
@@ -28,21 +31,36 @@ def certify(instance: Instance, steps: Array, bound: Fraction | None) -> Proof:
     """`steps` are the costs of the best tour's edges, and `bound` is one on every tour's exact cost."""
     if bound is None:
         return Proof(None, optimal=False)
-    cost, whole, sizes = total_cost(instance, steps), costs_of(instance).integral, np.abs(steps[steps != 0])
-    smallest = sizes.min(initial=np.inf)
-    if tasks := tasks_of(instance):
-        network = tasks.network
-        whole, smallest = network.integral, _finest_detail(network.costs)
-        if not whole or cost >= MAX_EXACT_COST:  # Then the lengths of the shortest paths are rounded sums.
-            bound -= bound * len(network.labels) * Fraction(2) ** -52
-    gap = sum(map(Fraction, steps.tolist())) - bound
-    if whole:
-        optimal = gap < 1 and sizes.max(initial=0) < MAX_EXACT_COST
-    else:
-        share = min(_GREATEST_SHARE, _ROUNDING_SHARE * (instance.m + 2) ** 2)
-        optimal = gap <= min(share * sizes.sum(), _SHARE_OF_SMALLEST * smallest)
-    if optimal:
+    sizes = np.abs(steps[steps != 0])
+    share = min(_GREATEST_SHARE, _ROUNDING_SHARE * (instance.m + 2) ** 2)
+    margin = min(share * sizes.sum(), _SHARE_OF_SMALLEST * sizes.min(initial=np.inf))
+    cost, whole = total_cost(instance, steps), costs_of(instance).integral
+    return Proof(cost, optimal=True) if _is_closed(steps, bound, whole, margin) else _open(cost, bound, whole)
+
+
+def certify_walk(tasks: Tasks, walk: Walk, cost: float, of_tours: Fraction | None, of_walks: Fraction | None) -> Proof:
+    """`of_tours` is a bound on the GTSP form, and `of_walks` one that was proved on the graph itself."""
+    network, whole = tasks.network, tasks.network.integral
+    # The lengths of shortest paths are rounded sums, so a tour's cost is not quite that of its walk.
+    rounding = 1 - (not whole or cost >= MAX_EXACT_COST) * tasks.roads.size * Fraction(2) ** -52
+    bounds = [] if of_walks is None else [of_walks]
+    if of_tours is not None and not tasks.hides_some_walks:
+        bounds.append(of_tours * rounding)
+    if not bounds:
+        return Proof(None, optimal=False)
+    share = min(_GREATEST_SHARE, _ROUNDING_SHARE * (tasks.clusters[-1] + 3) ** 2)
+    margin = min(share * cost, _SHARE_OF_SMALLEST * _finest_detail(np.append(network.costs, network.u_turn_cost)))
+    if _is_closed(walk.paid, max(bounds), whole, margin) and (not whole or cost == walk.total(walk.paid)):
         return Proof(cost, optimal=True)
+    return _open(cost, max(bounds) * rounding, whole)
+
+
+def _is_closed(steps: Array, bound: Fraction, whole: bool, margin: float) -> bool:
+    gap = exact_float_sum(steps) - bound
+    return bool(gap < 1 and np.abs(steps).max(initial=0) < MAX_EXACT_COST if whole else gap <= margin)
+
+
+def _open(cost: float, bound: Fraction, whole: bool) -> Proof:
     return Proof(min(cost, math.ceil(bound) if whole else _rounded_down(bound)), optimal=False)
 
 

@@ -1,37 +1,60 @@
 """`read`, `write`, `cluster` and `check`."""
 
+import math
 import os
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 
+from gtsplab._api.request import checked_route
+from gtsplab._api.walking import walk_ends, with_depot, with_ends
 from gtsplab._clustering import clustered
-from gtsplab._core.errors import InputError
+from gtsplab._core.errors import InputError, file_error
 from gtsplab._core.files import FilePath
 from gtsplab._formats.detect import read_instance
-from gtsplab._formats.tours import read_valid_tour
+from gtsplab._formats.tours import read_tour, read_valid_tour
 from gtsplab._formats.tsplib_writer import write_gtsplib
-from gtsplab._model.checking import checked_cost
-from gtsplab._model.instance import Instance
+from gtsplab._formats.walks import read_walk
+from gtsplab._model.checking import checked_cost, edge_costs, tour_indices, walk_of
+from gtsplab._model.instance import Instance, tasks_of, total_cost
+from gtsplab._model.streets.options import street_options
+from gtsplab._model.streets.tasks import Tasks
+from gtsplab._model.streets.walks import Walk, WalkEnds
 
 Source = Instance | FilePath
 
 
-def read(path: FilePath, *, encoding: str | None = None, sheet: str | None = None) -> Instance:
+def read(
+    path: FilePath,
+    *,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    u_turn_cost: float = 0,
+    unreachable: str = "refuse",
+    opposite_rows: str | None = None,
+) -> Instance:
     """Read an instance, plain or gzipped. The format is recognised from the content.
 
     Args:
         path: the file.
         encoding: the text's encoding, such as "cp1251". By default it is detected.
         sheet: the sheet of an .xlsx workbook. By default, the only one that holds a table.
+        u_turn_cost: for a street network, as in `Instance.from_links`.
+        unreachable: the same.
+        opposite_rows: the same.
     """
-    return read_instance(path, encoding, sheet)
+    instance = read_instance(path, encoding, sheet, street_options(unreachable, opposite_rows, u_turn_cost))
+    if tasks_of(instance) is None and (u_turn_cost or unreachable == "skip" or opposite_rows):
+        raise file_error(
+            path, None, "this is no street network, so it has no U-turns, unreachable streets or opposite rows"
+        )
+    return instance
 
 
-def as_instance(source: Source, encoding: str | None = None) -> Instance:
+def as_instance(source: Source, encoding: str | None = None, closed: bool = True) -> Instance:
     if isinstance(source, Instance):
         return source
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"expected an Instance or a file's path, not a {type(source).__name__}")
-    return read(source, encoding=encoding)
+    return read(source, encoding=encoding, unreachable="keep" if closed is False else "refuse")
 
 
 def write(instance: Source, path: FilePath) -> None:
@@ -55,16 +78,49 @@ def cluster(instance: Source, m: int | None = None) -> Instance:
 
 
 def check(
-    instance: Source, tour: Sequence[int] | FilePath, *, closed: bool = True, encoding: str | None = None
+    instance: Source,
+    tour: Sequence[int] | FilePath,
+    *,
+    closed: bool = True,
+    encoding: str | None = None,
+    start: Hashable = None,
+    end: Hashable = None,
 ) -> int | float:
     """The cost of a tour. Raises `InputError` if it is not a valid one.
 
     Args:
         instance: an `Instance`, or the path of a file that `read` takes.
-        tour: vertex indices, or the path of a tour file.
+        tour: vertex indices, or the path of a tour file. For a network, also that of a walk as CSV.
         closed: False for a path that does not return to its first vertex.
         encoding: that of the files, as in `read`.
+        start: where the tour must begin, as in `solve`.
+        end: where it must finish.
     """
-    problem = as_instance(instance, encoding)
+    problem = as_instance(instance, encoding, closed)
+    if tasks := tasks_of(problem):
+        return checked_network_tour(problem, tasks, tour, walk_ends(tasks.network, closed, start, end), encoding)[0]
     vertices = read_valid_tour(tour, problem, closed, encoding) if isinstance(tour, str | os.PathLike) else tour
-    return checked_cost(problem, vertices, closed)
+    checked = tour_indices(problem, vertices)
+    if checked_route(problem, closed, start, end).arranged(checked, symmetric=False) is None:
+        raise InputError("the tour does not have the fixed start or end")
+    return checked_cost(problem, checked, closed)
+
+
+def checked_network_tour(
+    instance: Instance, tasks: Tasks, tour: Sequence[int] | FilePath, ends: WalkEnds, encoding: str | None
+) -> tuple[int | float, Walk | None]:
+    """The cost and the walk of a tour of tasks, or of a file that holds one or a walk."""
+    is_file = isinstance(tour, str | os.PathLike)
+    if isinstance(tour, str | os.PathLike):
+        if walk := read_walk(tour, tasks.network, ends, encoding):
+            return walk.total(walk.paid), walk
+        path, tour = tour, read_tour(tour, instance, encoding=encoding)
+    routed = with_ends(instance, tasks, ends)
+    try:
+        vertices = with_depot(instance, routed, tour)
+        cost = total_cost(routed, edge_costs(routed, vertices))
+        if cost == math.inf:
+            raise InputError("the tour cannot be walked: there is no way from one of its tasks, or ends, to the next")
+    except InputError as error:
+        raise file_error(path, None, str(error)) if is_file else error from None
+    return cost, walk_of(routed, vertices, cost)

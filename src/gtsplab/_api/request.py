@@ -8,9 +8,9 @@ from typing import Any
 from pydantic import Field
 
 from gtsplab._api.incumbent import Improvement, Route
+from gtsplab._api.walking import walk_ends, with_depot, with_ends
 from gtsplab._core.errors import InputError, shorten
 from gtsplab._core.settings import Settings, parse_settings
-from gtsplab._model.checking import tour_indices
 from gtsplab._model.costs import Indices
 from gtsplab._model.instance import Instance, tasks_of
 from gtsplab._model.validation import vertex_index
@@ -33,6 +33,7 @@ class Call:
     """What is asked, whoever solves it."""
 
     instance: Instance
+    given: Instance  # The caller's own. It differs only for a network whose walk has ends; see walking.py.
     limits: Limits
     reduction: str | None
     route: Route
@@ -63,7 +64,7 @@ def checked_request(
     parameters: Mapping[str, Any] | None,
     limits: Limits,
     reduction: str | None = None,
-    route: tuple[bool, int | None, int | None] = _CYCLE,
+    route: tuple[bool, Any, Any] = _CYCLE,
     initial_tour: Sequence[int] | None = None,
 ) -> Request:
     chosen, call = find_solver(solver), checked_call(instance, limits, reduction, route, initial_tour)
@@ -74,21 +75,21 @@ def checked_call(
     instance: Instance,
     limits: Limits,
     reduction: str | None = None,
-    route: tuple[bool, int | None, int | None] = _CYCLE,
+    route: tuple[bool, Any, Any] = _CYCLE,
     initial_tour: Sequence[int] | None = None,
 ) -> Call:
     if reduction is not None:
         require_method(reduction)
-    shape = _checked_route(instance, *route)
-    initial = None if initial_tour is None else _checked_start(instance, shape, initial_tour)
-    return Call(instance=instance, limits=limits, reduction=reduction, route=shape, initial=initial)
+    if route[0] not in (True, False):
+        raise InputError(f"closed is True or False, not {shorten(route[0])}")
+    tasks = tasks_of(instance)
+    routed = with_ends(instance, tasks, walk_ends(tasks.network, *route)) if tasks else instance
+    shape = _CYCLE if tasks else checked_route(instance, *route)
+    initial = None if initial_tour is None else _checked_start(instance, routed, shape, initial_tour)
+    return Call(instance=routed, given=instance, limits=limits, reduction=reduction, route=shape, initial=initial)
 
 
-def _checked_route(instance: Instance, closed: bool, start: int | None, end: int | None) -> Route:
-    if closed not in (True, False):
-        raise InputError(f"closed is True or False, not {shorten(closed)}")
-    if tasks_of(instance) is not None and (not closed or start is not None or end is not None):
-        raise InputError("an arc routing walk is closed and has no fixed ends; make a depot a required vertex")
+def checked_route(instance: Instance, closed: bool, start: Any, end: Any) -> Route:
     first = None if start is None else vertex_index(start, instance.n, "start")
     last = None if end is None else vertex_index(end, instance.n, "end")
     if first is not None and last is not None:
@@ -102,9 +103,9 @@ def _checked_route(instance: Instance, closed: bool, start: int | None, end: int
     return Route(bool(closed), first, last)
 
 
-def _checked_start(instance: Instance, route: Route, tour: Sequence[int]) -> Indices:
+def _checked_start(instance: Instance, routed: Instance, route: Route, tour: Sequence[int]) -> Indices:
     try:
-        arranged = route.arranged(tour_indices(instance, tour), instance.symmetric)
+        arranged = route.arranged(with_depot(instance, routed, tour), instance.symmetric)
     except InputError as error:
         raise InputError(f"the initial tour cannot be used: {error}") from None
     if arranged is None:

@@ -4,9 +4,12 @@ from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from gtsplab._core.escaping import one_line
 from gtsplab._core.files import FilePath
 from gtsplab._formats.tour_writer import write_tour
+from gtsplab._formats.walks import is_walk_file, write_walk
 from gtsplab._model.instance import Instance
+from gtsplab._model.streets.walks import Walk
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -30,7 +33,7 @@ class Result:
         lower_bound: no tour costs less. None unless the solver proved a bound.
         trace: (seconds, cost) at each improvement.
         statistics: the solver's own counts, for information. The keys may change between releases.
-        walk: for arc routing: the graph's vertices along the closed walk, with the first repeated at the end.
+        walk: for arc routing: the graph's vertices along the walk. A closed one repeats the first at the end.
         walk_links: for arc routing: the index of the link that each step of the walk takes.
     """
 
@@ -49,6 +52,7 @@ class Result:
     statistics: Mapping[str, Any] = field(repr=False)
     walk: list[Hashable] | None = field(default=None, repr=False)
     walk_links: list[int] | None = field(default=None, repr=False)
+    _walk: Walk | None = field(default=None, repr=False, compare=False)
 
     @property
     def labels(self) -> list[Hashable]:
@@ -65,15 +69,49 @@ class Result:
         """Whether the tour is proved to be optimal."""
         return self.stop_reason == "optimal"
 
+    @property
+    def walk_served(self) -> list[bool] | None:
+        """For arc routing: whether each step serves its link. The first step along a required link does."""
+        return self._walk and self._walk.served.tolist()
+
+    @property
+    def served_cost(self) -> int | float | None:
+        """For arc routing: the cost of the steps that serve their links."""
+        return self._walk and self._walk.total(self._walk.lengths[self._walk.served])
+
+    @property
+    def idle_cost(self) -> int | float | None:
+        """For arc routing: the cost of the other steps. The rest of `cost` is for U-turns."""
+        return self._walk and self._walk.total(self._walk.lengths[~self._walk.served])
+
+    @property
+    def left_out(self) -> list[int] | None:
+        """For arc routing: the index of each link that `unreachable="skip"` has left out."""
+        return self._walk and list(self._walk.network.left_out)
+
     def summary(self) -> str:
         """A few lines for a person to read; `print(result)` shows them."""
         bound = "" if self.lower_bound is None else f"lower bound: {self.lower_bound}\n"
         caveat = f"\nnote: {self.statistics['caveat']}" if "caveat" in self.statistics else ""
         return (
             f"cost: {self.cost}\n{bound}"
-            f"{'tour' if self.closed else 'path'} through {self.instance.m} clusters ({self.instance.n} vertices)\n"
+            f"{self._description()}\n"
             f"solver: {self.solver}, seed {self.seed}\n"
             f"stopped: {self.stop_reason}, after {self.seconds:.2f} s{caveat}"
+        )
+
+    def _description(self) -> str:
+        walk = self._walk
+        if walk is None:
+            return (
+                f"{'tour' if self.closed else 'path'} through {self.instance.m} clusters ({self.instance.n} vertices)"
+            )
+        text = f"{'closed' if self.closed else 'open'} walk of {len(walk.links)} steps: "
+        text += f"served {self.served_cost:.12g}, idle {self.idle_cost:.12g}"
+        if walk.turns.any():
+            text += f", U-turns {walk.total(walk.turns):.12g}"
+        return "\n".join(
+            [text, *(f"left out: the {one_line(walk.network.describe(link))}" for link in walk.network.left_out)]
         )
 
     def __str__(self) -> str:
@@ -82,16 +120,24 @@ class Result:
     def write(self, path: FilePath) -> None:
         """Write the tour: as CSV if the name ends in .csv or .tsv, else as a TSPLIB tour.
 
-        It fits this instance, and the file that `gtsplab.write` makes of it.
+        It fits this instance, and the file that `gtsplab.write` makes of it. For a network, names that end in .csv,
+        .tsv, .gpx or .geojson get the walk instead.
         """
-        write_tour(path, self.instance, self.tour, self.cost)
+        if self._walk and is_walk_file(path):
+            write_walk(path, self._walk, self.instance.name)
+        else:
+            write_tour(path, self.instance, self.tour, self.cost)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the clusters and the tour, or the network and the walk."""
         from gtsplab._plotting.tours import axes_or_new, draw_tour  # matplotlib is slow to import.
+        from gtsplab._plotting.walks import draw_walk
 
         ax = axes_or_new(ax)
-        draw_tour(ax, self.instance, self.tour, self.closed)
+        if self._walk:
+            draw_walk(ax, self._walk.network, self._walk, self.instance.name)
+        else:
+            draw_tour(ax, self.instance, self.tour, self.closed)
         return ax
 
     def plot_convergence(self, ax: "Axes | None" = None) -> "Axes":

@@ -1,21 +1,26 @@
 """The worker's side of a solve.
 
-Usually the solver is called once. It is called again if it needed help to find a first allowed tour, or if its tour
-shows that the costs can be searched in much finer steps.
+On a street network, `auto` first works on the graph itself. Apart from that, the solver is usually called once.
+It is called again if it needed help to find a first allowed tour, or if its tour shows that the costs can be searched
+in much finer steps.
 """
 
 from fractions import Fraction
+from typing import cast
 
 import numpy as np
 
 from gtsplab._api.attempt import Attempt
 from gtsplab._api.incumbent import Incumbent
-from gtsplab._api.proof import Proof, certify
+from gtsplab._api.proof import Proof, certify, certify_walk
 from gtsplab._api.request import Request
 from gtsplab._core.forking import late_import
 from gtsplab._model.checking import edge_costs
 from gtsplab._model.costs import Indices, MatrixCosts
 from gtsplab._model.instance import costs_of, tasks_of
+from gtsplab._model.streets.reach import first_tour
+from gtsplab._model.streets.task_costs import TaskCosts
+from gtsplab._model.streets.tasks import Tasks
 from gtsplab._search.compiled.wide_costs import useless_above
 from gtsplab._search.run import Run
 
@@ -44,6 +49,8 @@ class Search:
         if request.instance.m == 1:
             self._solve_one_cluster()
             return
+        if (tasks := tasks_of(request.instance)) and self._is_settled_on_graph(tasks):
+            return
         attempt = Attempt(request, run, self._usable, known_cost=None)
         self._needs_first_tour = incumbent.tour is None
         if self._needs_first_tour and run.time_limit is not None:
@@ -63,7 +70,22 @@ class Search:
         if tour is None:
             return Proof(None, optimal=False)
         bound = _greater(self._bound, attempt.bound() if attempt else None)
+        if tasks := tasks_of(instance):
+            return certify_walk(tasks, tasks.walk(tour), self._incumbent.cost, bound, self._run.walk_bound)
         return certify(instance, edge_costs(instance, tour, self._request.route.closed), bound)
+
+    def meets_walk_bound(self) -> bool:
+        """A quick test, before the exact one of `proof`."""
+        return self._incumbent.cost * (1 - 1e-9) <= (self._run.walk_bound or 0)
+
+    def _is_settled_on_graph(self, tasks: Tasks) -> bool:
+        """Otherwise the table of shortest paths is made, which the GTSP form needs."""
+        request, run = self._request, self._run
+        solve_on_graph = None if request.reduction else getattr(request.solver.load(), "solve_on_graph", None)
+        if run.stopped or (solve_on_graph and solve_on_graph(tasks, run, _WalkRecord(self, self._incumbent))):
+            return True
+        cast(TaskCosts, costs_of(request.instance)).fill_table(run.halt)
+        return run.stopped
 
     def _solve(self, attempt: Attempt, initial: Indices | None) -> None:
         run = self._run
@@ -83,16 +105,20 @@ class Search:
 
     def _solve_one_cluster(self) -> None:
         """Any vertex will do, except that a lone street's two ways differ in cost."""
-        instance = self._request.instance
         self._incumbent.consider(self._usable[-1:])
-        self._bound = Fraction(self._incumbent.cost if tasks_of(instance) else 0)
+        if tasks_of(self._request.instance) is None:
+            self._bound = Fraction(0)
+        else:
+            self._incumbent.consider(self._usable[:1])
+            self._bound = Fraction(self._incumbent.cost)
 
     def _any_tour(self) -> Indices:
         instance, route = self._request.instance, self._request.route
-        tour = self._usable[np.unique(instance.cluster_of[self._usable], return_index=True)[1]]
         if tasks := tasks_of(instance):
-            return tasks.in_depth_first_order(tour)
-        return route.with_ends_in_place(tour)
+            return first_tour(tasks)
+        return route.with_ends_in_place(
+            self._usable[np.unique(instance.cluster_of[self._usable], return_index=True)[1]]
+        )
 
     def _find_first_tour(self) -> None:
         request, run = self._request, self._run
@@ -128,6 +154,22 @@ class Search:
         """Whether the tour may have been chosen on costs that are not in their true proportions."""
         units, m = attempt.units, self._request.instance.m
         return not units.gives_bounds or Fraction(self._incumbent.cost) - units.offset > m * units.faithful_up_to
+
+
+class _WalkRecord:
+    def __init__(self, search: Search, incumbent: Incumbent) -> None:
+        self._search, self._incumbent, self.offer = search, incumbent, incumbent.consider
+
+    @property
+    def tour(self) -> Indices | None:
+        return self._incumbent.tour
+
+    @property
+    def cost(self) -> float:
+        return self._incumbent.cost
+
+    def is_proved(self) -> bool:
+        return self._search.meets_walk_bound() and self._search.proof().optimal
 
 
 def _greater(first: Fraction | None, second: Fraction | None) -> Fraction | None:

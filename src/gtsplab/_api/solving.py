@@ -1,6 +1,6 @@
 """`solve`: every solver is reached through here."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -14,8 +14,11 @@ from gtsplab._api.search import Search
 from gtsplab._api.supervisor import supervise
 from gtsplab._core.clock import Clock
 from gtsplab._core.errors import InfeasibleError, InputError
+from gtsplab._model.instance import tasks_of
 from gtsplab._search.run import Run
 from gtsplab._solvers.registry import DEFAULT_SOLVER
+
+_FINISHING_SECONDS = 1e-6  # For each link and cluster of a network.
 
 
 def solve(
@@ -30,8 +33,8 @@ def solve(
     parameters: Mapping[str, Any] | None = None,
     threads: int = 1,
     closed: bool = True,
-    start: int | None = None,
-    end: int | None = None,
+    start: Hashable = None,
+    end: Hashable = None,
     initial_tour: Sequence[int] | None = None,
     callback: Callable[[Improvement], object] | None = None,
     encoding: str | None = None,
@@ -52,8 +55,8 @@ def solve(
         parameters: the solver's settings, by name.
         threads: cores for one solve, where the solver can use them.
         closed: False for a path that does not return to its first vertex.
-        start: the index of the vertex to begin at.
-        end: the index of the vertex to finish at. With both `start` and `end`, pass `closed=False`.
+        start: the index of the vertex to begin at. On a street network, the label of any of the graph's own vertices.
+        end: the same, to finish at. With both `start` and `end`, pass `closed=False`.
         initial_tour: a warm start, as vertex indices. The result is never worse.
         callback: called in the caller's thread with each `Improvement`; returning True stops the run.
         encoding: that of the file, as in `read`.
@@ -73,7 +76,7 @@ def solve(
     if callback is not None and not callable(callback):
         raise InputError("callback must be a function")
     limits = checked_limits(seed, time_limit, iteration_limit, target, threads)
-    problem, route = as_instance(instance, encoding), (closed, start, end)
+    problem, route = as_instance(instance, encoding, closed), (closed, start, end)
     if callable(solver):
         call = checked_call(problem, limits, reduce, route, initial_tour)
         return execute_own(replace(call, callback=callback), solver, parameters, clock)
@@ -81,10 +84,18 @@ def solve(
     return execute(replace(request, callback=callback), clock)
 
 
+def _time_to_search(request: Request) -> float | None:
+    """A network's walk is built and checked after the search, and within the limit."""
+    limit, tasks = request.limits.time_limit, tasks_of(request.instance)
+    if limit is None or tasks is None:
+        return limit
+    return max(0.0, limit - _FINISHING_SECONDS * (len(tasks.network.ends) + request.instance.m))
+
+
 def execute(request: Request, clock: Clock, watch: Callable[[Run, float], None] | None = None) -> Result:
     """Carry out a request. `watch` is told the best cost about a hundred times a second."""
     limits, instance = request.limits, request.instance
-    run = Run(clock, limits.seed, limits.time_limit, limits.iteration_limit, limits.threads)
+    run = Run(clock, limits.seed, _time_to_search(request), limits.iteration_limit, limits.threads)
     incumbent = Incumbent(instance, request.route, run, limits.target, request.callback is not None)
     search = Search(request, run, incumbent)
 

@@ -7,7 +7,20 @@ import typer
 
 import gtsplab
 from gtsplab._cli.console import print_json
-from gtsplab._cli.solve import AsJson, Encoding, File, Open, SheetName
+from gtsplab._cli.solve import (
+    AsJson,
+    Encoding,
+    End,
+    File,
+    Open,
+    OppositeRows,
+    SheetName,
+    Start,
+    Unreachable,
+    UTurnCost,
+    unreachable_for,
+    vertex_named,
+)
 from gtsplab._core.files import require_writable
 from gtsplab._formats.tour_writer import is_numbered_from_one
 from gtsplab._formats.tsplib_writer import write_gtsplib
@@ -55,12 +68,26 @@ def check(
     file: File,
     tour: Annotated[Path, typer.Argument(metavar="TOUR")],
     is_open: Open = False,
+    start: Start = None,
+    end: End = None,
     encoding: Encoding = None,
     sheet: SheetName = None,
+    u_turn_cost: UTurnCost = 0,
+    unreachable: Unreachable = None,
+    opposite_rows: OppositeRows = None,
 ) -> None:
-    """Check that a tour visits each cluster once, and print its cost."""
-    instance = gtsplab.read(file, encoding=encoding, sheet=sheet)
-    print(f"valid tour, cost {gtsplab.check(instance, tour, closed=not is_open, encoding=encoding)}")
+    """Check that a tour visits each cluster once, or that a walk serves a network, and print its cost."""
+    instance = gtsplab.read(
+        file,
+        encoding=encoding,
+        sheet=sheet,
+        u_turn_cost=u_turn_cost,
+        unreachable=unreachable_for(unreachable, is_open),
+        opposite_rows=opposite_rows,
+    )
+    first, last = vertex_named(instance, start), vertex_named(instance, end)
+    cost = gtsplab.check(instance, tour, closed=not is_open, encoding=encoding, start=first, end=last)
+    print(f"valid tour, cost {cost}")
 
 
 def _write(instance: Instance, path: Path) -> None:

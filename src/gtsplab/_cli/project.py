@@ -6,10 +6,25 @@ from typing import Annotated
 import typer
 
 import gtsplab
-from gtsplab._cli.solve import Encoding, File, Open, SheetName
+from gtsplab._api.reading import checked_network_tour
+from gtsplab._api.walking import walk_ends
+from gtsplab._cli.solve import (
+    Encoding,
+    End,
+    File,
+    Open,
+    OppositeRows,
+    SheetName,
+    Start,
+    Unreachable,
+    UTurnCost,
+    unreachable_for,
+    vertex_named,
+)
 from gtsplab._core.errors import file_error
 from gtsplab._core.files import write_bytes
 from gtsplab._formats.tours import read_valid_tour
+from gtsplab._model.instance import tasks_of
 
 _WORKFLOW_PARTS = ("Snakefile", "config", "workflow", "profiles")
 
@@ -19,18 +34,35 @@ def plot(
     output: Annotated[Path, typer.Option("-o", "--output", metavar="OUT.png|svg|pdf", show_default=False)],
     tour: Annotated[Path | None, typer.Argument(metavar="[TOUR]", show_default=False)] = None,
     is_open: Open = False,
+    start: Start = None,
+    end: End = None,
     encoding: Encoding = None,
     sheet: SheetName = None,
+    u_turn_cost: UTurnCost = 0,
+    unreachable: Unreachable = None,
+    opposite_rows: OppositeRows = None,
 ) -> None:
     """Draw the clusters and a tour, or a network and a walk."""
     # Imported here and below because matplotlib and pandas would slow down every other command.
     from gtsplab._plotting.style import new_figure, picture_format, save_figure
     from gtsplab._plotting.tours import draw_tour
+    from gtsplab._plotting.walks import draw_walk
 
     picture_format(output)
-    instance = gtsplab.read(file, encoding=encoding, sheet=sheet)
+    instance = gtsplab.read(
+        file,
+        encoding=encoding,
+        sheet=sheet,
+        u_turn_cost=u_turn_cost,
+        unreachable=unreachable_for(unreachable, is_open),
+        opposite_rows=opposite_rows,
+    )
     figure, (ax,) = new_figure(width=8, height=7)
-    draw_tour(ax, instance, read_valid_tour(tour, instance, not is_open, encoding) if tour else None, not is_open)
+    if tour and (tasks := tasks_of(instance)):
+        ends = walk_ends(tasks.network, not is_open, vertex_named(instance, start), vertex_named(instance, end))
+        draw_walk(ax, tasks.network, checked_network_tour(instance, tasks, tour, ends, encoding)[1], instance.name)
+    else:
+        draw_tour(ax, instance, read_valid_tour(tour, instance, not is_open, encoding) if tour else None, not is_open)
     save_figure(figure, output)
 
 

@@ -1,6 +1,7 @@
 """Keep a name from becoming markup or a formula."""
 
 import re
+import unicodedata
 
 _LATEX = {
     "|": "$|$",
@@ -15,6 +16,11 @@ _LATEX = {
 def one_line(text: object) -> str:
     """Text that cannot add a line or a control character to the file that it is written in."""
     return " ".join("".join(c if c.isprintable() else " " for c in str(text)).split())
+
+
+def as_written(label: object) -> str:
+    """A label as it comes back from a file that we wrote."""
+    return unicodedata.normalize("NFC", one_line(label))
 
 
 def spreadsheet_safe(value: object) -> object:

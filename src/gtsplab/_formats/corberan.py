@@ -9,8 +9,11 @@ from contextlib import suppress
 from gtsplab._core.errors import InputError, file_error, shorten
 from gtsplab._core.files import FilePath
 from gtsplab._formats.text import Passage
-from gtsplab._model.instance import Instance, from_network
-from gtsplab._model.network import LinkError, build_network
+from gtsplab._model.instance import Instance, from_tasks
+from gtsplab._model.streets.building import tasks_of_network
+from gtsplab._model.streets.links import network_of_tuples
+from gtsplab._model.streets.network import LinkError
+from gtsplab._model.streets.options import StreetOptions
 
 SIGNATURE = re.compile(r"^[ \t]*LISTA_ARISTAS_REQ", re.MULTILINE | re.IGNORECASE)
 _LINK = re.compile(r"\(\s*(\d{1,9})\s*,\s*(\d{1,9})\s*\)\s*coste\s+(\S+)(?:\s+(\S+))?", re.IGNORECASE)
@@ -21,7 +24,7 @@ _HEADER = re.compile(
 _CLOSED = 99999999  # The format's cost for a direction that cannot be taken.
 
 
-def parse_corberan(path: FilePath, text: str, name: str) -> Instance:
+def parse_corberan(path: FilePath, text: str, name: str, options: StreetOptions) -> Instance:
     headers: dict[str, Passage] = {}
     links: list[tuple[int, int, float, float, bool]] = []
     lines, section = [], ""
@@ -53,8 +56,10 @@ def parse_corberan(path: FilePath, text: str, name: str) -> Instance:
         raise headers["VERTICES"].error(f"VERTICES is {size}, but only {len(places)} are on a link")
     try:
         # In this library every vertex must be visited; in the general routing classes some are on no required link.
-        network = build_network(links, places, points if points.keys() >= set(places) else None)
-        return from_network(network, headers["NOMBRE"].text.strip() if "NOMBRE" in headers else name)
+        network = network_of_tuples(links, places, points if points.keys() >= set(places) else None)
+        return from_tasks(
+            tasks_of_network(network, options), headers["NOMBRE"].text.strip() if "NOMBRE" in headers else name
+        )
     except LinkError as error:
         raise lines[error.link].error(str(error)) from None
     except InputError as error:

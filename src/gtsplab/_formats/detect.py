@@ -8,6 +8,8 @@ from gtsplab._core.errors import file_error, shorten, unknown_name
 from gtsplab._core.files import FilePath
 from gtsplab._formats.corberan import SIGNATURE as CORBERAN
 from gtsplab._formats.corberan import parse_corberan
+from gtsplab._formats.geojson import SIGNATURE as GEOJSON
+from gtsplab._formats.geojson import parse_geojson
 from gtsplab._formats.keywords import parse_document
 from gtsplab._formats.simple import SIGNATURE as SIMPLE
 from gtsplab._formats.simple import parse_simple
@@ -18,6 +20,7 @@ from gtsplab._formats.tsplib import parse_instance
 from gtsplab._formats.workbook import SIGNATURE as WORKBOOK
 from gtsplab._formats.workbook import Workbook
 from gtsplab._model.instance import Instance
+from gtsplab._model.streets.options import StreetOptions
 
 _TSPLIB = re.compile(r"^[ \t]*(DIMENSION|TYPE|EDGE_WEIGHT_TYPE|\w+_SECTION)\b[ \t:=]*[\w .()~-]*$", re.MULTILINE | re.I)
 _TSPLIB_SECTION = re.compile(r"^[ \t]*(NODE_COORD|EDGE_WEIGHT)_SECTION[ \t:]*$", re.MULTILINE | re.I)
@@ -30,11 +33,13 @@ _TABLES = (
 )
 
 
-def read_instance(path: FilePath, encoding: str | None = None, sheet: str | None = None) -> Instance:
+def read_instance(
+    path: FilePath, encoding: str | None = None, sheet: str | None = None, options: StreetOptions | None = None
+) -> Instance:
     try:
         content = read_bytes(path)
         if content.startswith(WORKBOOK):
-            return _parse_workbook(path, content, sheet)
+            return _parse_workbook(path, content, sheet, options or StreetOptions())
         if content.startswith(_OLD_WORKBOOK):
             raise file_error(
                 path, None, "this is an old .xls workbook, or one with a password; save it as .xlsx or CSV"
@@ -43,7 +48,7 @@ def read_instance(path: FilePath, encoding: str | None = None, sheet: str | None
             raise file_error(path, None, "a sheet is named, but this is not an .xlsx workbook")
         text = as_text(path, content, encoding)
         del content
-        return parse_text(path, text)
+        return parse_text(path, text, options)
     except MemoryError:
         raise file_error(path, None, "the file does not fit in memory") from None
 
@@ -52,7 +57,7 @@ def _default_name(path: FilePath) -> str:
     return Path(Path(path).name.removesuffix(".gz")).stem
 
 
-def _parse_workbook(path: FilePath, content: bytes, sheet: str | None) -> Instance:
+def _parse_workbook(path: FilePath, content: bytes, sheet: str | None, options: StreetOptions) -> Instance:
     book = Workbook(path, content)
     if sheet is not None and sheet not in book.sheet_names:
         raise file_error(path, None, unknown_name("sheet", sheet, book.sheet_names))
@@ -60,7 +65,7 @@ def _parse_workbook(path: FilePath, content: bytes, sheet: str | None) -> Instan
     if len(tables) > 1:
         names = ", ".join(map(shorten, tables))
         raise file_error(path, None, f"the sheets {names} each hold a table; choose one with --sheet or sheet=")
-    instance = parse_table(book.headers(tables[0]), _default_name(path)) if tables else None
+    instance = parse_table(book.headers(tables[0]), _default_name(path), options) if tables else None
     if instance is None:
         where = "no sheet has" if sheet is None else f"the sheet {shorten(sheet)} does not have"
         raise file_error(path, None, f"{where} {_TABLES}")
@@ -69,15 +74,17 @@ def _parse_workbook(path: FilePath, content: bytes, sheet: str | None) -> Instan
     return instance
 
 
-def parse_text(path: FilePath, text: str) -> Instance:
-    name, head = _default_name(path), text[:_HEAD]
+def parse_text(path: FilePath, text: str, options: StreetOptions | None = None) -> Instance:
+    name, head, options = _default_name(path), text[:_HEAD], options or StreetOptions()
+    if GEOJSON.match(head):
+        return parse_geojson(path, text, name, options)
     if CORBERAN.search(head):
-        return parse_corberan(path, text, name)
+        return parse_corberan(path, text, name, options)
     # Comments, and numbers between tabs, could pass for a table's header.
     if (
         not _TSPLIB_SECTION.search(head)
         and not _SIMPLE_SIZES.search(head)
-        and (table := parse_table(text_headers(path, text), name))
+        and (table := parse_table(text_headers(path, text), name, options))
     ):
         return table
     if _TSPLIB.search(head):
@@ -87,5 +94,6 @@ def parse_text(path: FilePath, text: str) -> Instance:
     raise file_error(
         path,
         1,
-        f"not a known format: expected TSPLIB keywords, the lines 'N:' and 'M:', LISTA_ARISTAS_REQ, or {_TABLES}",
+        f"not a known format: expected TSPLIB keywords, the lines 'N:' and 'M:', LISTA_ARISTAS_REQ, GeoJSON, "
+        f"or {_TABLES}",
     )

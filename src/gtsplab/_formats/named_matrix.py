@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from gtsplab._core.errors import InputError, file_error, shorten
+from gtsplab._core.headings import column_name
 from gtsplab._core.limits import require_memory
-from gtsplab._formats.spreadsheet import Header, Spreadsheet, column_name, read_spreadsheet, tidy
+from gtsplab._formats.spreadsheet import Header, Spreadsheet, read_spreadsheet, tidy
 from gtsplab._formats.text import is_number
 from gtsplab._model.costs import Array
 from gtsplab._model.instance import Instance

@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 from gtsplab._core.errors import InputError, file_error, shorten
 from gtsplab._core.escaping import spreadsheet_safe
 from gtsplab._core.files import FilePath, write_text
+from gtsplab._core.headings import column_name
 from gtsplab._formats.local_numbers import MarkError, OnlyDoubtfulPoints, Typed, decimal_mark, to_number
 
 TITLE_LINES = 30  # The header must be among so many first lines.
@@ -36,11 +37,6 @@ class Header(NamedTuple):
     rows_below: Callable[[], Rows]
 
 
-def column_name(cell: str) -> str:
-    """A heading without its unit, case or spacing."""
-    return re.sub(r"[\s_-]+", "_", re.sub(r"[(\[].*[)\]]", "", cell).strip().lower())
-
-
 @dataclass
 class Spreadsheet:
     path: FilePath
@@ -49,6 +45,10 @@ class Spreadsheet:
     columns: dict[str, int]
     rows: list[list[str]]
     lines: list[int]
+    headings: Mapping[str, str]  # What the header calls each column.
+
+    def __len__(self) -> int:
+        return len(self.rows)
 
     def __contains__(self, column: str) -> bool:
         return column in self.columns
@@ -58,6 +58,8 @@ class Spreadsheet:
 
     def cells(self, column: str) -> list[str]:
         return [row[self.columns[column]] for row in self.rows]
+
+    values = cells
 
     def labels(self, *columns: str) -> list[list[Hashable]]:
         """Whole numbers if every cell of these columns is written as one; otherwise the text."""
@@ -149,6 +151,11 @@ def find_spreadsheet(headers: Iterable[Header], aliases: Aliases, needed: Sequen
         if found.count(column) > 1 and names.count(column) != 1:
             raise file_error(header.path, header.line, f"two columns could be the {column}; rename one")
         columns[column] = names.index(column) if column in names else found.index(column)
+    return read_list(header, columns)
+
+
+def read_list(header: Header, columns: dict[str, int]) -> Spreadsheet:
+    """A table with a row for each thing."""
     sheet = read_spreadsheet(header, columns)
     if sheet.rows[-1][0].lower().rstrip(":") in ("total", "totals", "sum", "grand total"):
         raise sheet.error(-1, "the last row looks like a total; remove or rename it")
@@ -162,7 +169,11 @@ def find_header(headers: Iterable[Header], aliases: Aliases, needed: Sequence[se
 
 def _meanings(header: Header, aliases: Aliases) -> list[str | None]:
     meaning = {heading: column for column, headings in aliases.items() for heading in (column, *headings)}
-    return [meaning.get(column_name(cell.lstrip("#"))) for cell in header.cells]
+    return [meaning.get(name) for name in header_names(header)]
+
+
+def header_names(header: Header) -> list[str]:
+    return [column_name(cell.lstrip("#")) for cell in header.cells]
 
 
 def tidy(cell: str) -> str:
@@ -170,7 +181,8 @@ def tidy(cell: str) -> str:
 
 
 def read_spreadsheet(header: Header, columns: dict[str, int]) -> Spreadsheet:
-    sheet, width = Spreadsheet(header.path, header.delimiter, header.line, columns, [], []), len(header.cells)
+    headings = {column: header_names(header)[at] for column, at in columns.items()}
+    sheet, width = Spreadsheet(header.path, header.delimiter, header.line, columns, [], [], headings), len(header.cells)
     for line, raw in header.rows_below():
         row = list(map(tidy, raw))
         if not any(row) or raw == header.cells:

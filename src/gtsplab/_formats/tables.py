@@ -1,16 +1,17 @@
 """Instances from spreadsheets: a table of points, a table of streets, or a cost matrix."""
 
-import math
 import warnings
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
-from gtsplab._core.errors import InputError, shorten
+from gtsplab._core.errors import InputError, file_error
 from gtsplab._formats.named_matrix import CLUSTER_HEADINGS, find_matrix_header, is_square, parse_matrix
-from gtsplab._formats.spreadsheet import Header, Spreadsheet, find_header, find_spreadsheet
-from gtsplab._model.instance import Instance, from_network
-from gtsplab._model.network import LinkError, build_network
+from gtsplab._formats.spreadsheet import Header, Spreadsheet, find_header, find_spreadsheet, header_names, read_list
+from gtsplab._model.instance import Instance, from_tasks
+from gtsplab._model.streets.building import tasks_of_table
+from gtsplab._model.streets.columns import USUAL_HEADINGS, is_street_table, street_columns
+from gtsplab._model.streets.options import StreetOptions
 from gtsplab._model.validation import VertexError
 
 _POINT_COLUMNS = {
@@ -22,37 +23,49 @@ _POINT_COLUMNS = {
     "lon": ("lng", "long", "longitude"),
     "cluster": CLUSTER_HEADINGS,
 }
-_LINK_COLUMNS = {
-    "from": ("u", "source", "tail"),
-    "to": ("v", "target", "head"),
-    "cost": ("length", "weight"),
-    "reverse_cost": ("cost_back",),
-    "required": (),
-    "oneway": ("one_way",),
-    **dict.fromkeys(("from_x", "from_y", "to_x", "to_y"), ()),
-}
 _LINK_NEEDS = [{"from", "to", "cost"}]
 _POINT_NEEDS = [{"x", "y"}, {"lat", "lon"}]
-_TRUTH = {**dict.fromkeys(("1", "true", "yes", "y"), True), **dict.fromkeys(("0", "false", "no", "n"), False)}
+
+
+def _street_header(headers: Sequence[Header]) -> Header | None:
+    """The rarer headings, such as start and end, count only if there is no table of points."""
+    if usual := find_header(headers, USUAL_HEADINGS, _LINK_NEEDS):
+        return usual
+    if find_header(headers, _POINT_COLUMNS, _POINT_NEEDS):
+        return None
+    return next((header for header in headers if is_street_table(header_names(header))), None)
 
 
 def has_table(headers: Sequence[Header]) -> bool:
-    found = find_header(headers, _LINK_COLUMNS, _LINK_NEEDS) or find_header(headers, _POINT_COLUMNS, _POINT_NEEDS)
-    return bool(found or find_matrix_header(headers))
+    return bool(
+        _street_header(headers) or find_header(headers, _POINT_COLUMNS, _POINT_NEEDS) or find_matrix_header(headers)
+    )
 
 
-def parse_table(headers: Sequence[Header], name: str) -> Instance | None:
+def parse_table(headers: Sequence[Header], name: str, options: StreetOptions) -> Instance | None:
     """None if there is the header of no kind of table."""
-    matrix = find_matrix_header(headers)
-    is_list = find_header(headers, _LINK_COLUMNS, _LINK_NEEDS) or find_header(headers, _POINT_COLUMNS, _POINT_NEEDS)
+    matrix, streets = find_matrix_header(headers), _street_header(headers)
+    is_list = streets or find_header(headers, _POINT_COLUMNS, _POINT_NEEDS)
     # Places may well be called x and y, and a point x, so then all the rows decide.
     if matrix and (not is_list or (matrix.header.line == is_list.line and is_square(matrix))):
         return parse_matrix(matrix, name)
-    if sheet := find_spreadsheet(headers, _LINK_COLUMNS, _LINK_NEEDS):
-        return _streets(sheet, name)
+    if streets:
+        return from_tasks(tasks_of_table(_street_sheet(streets), options), name)
     if sheet := find_spreadsheet(headers, _POINT_COLUMNS, _POINT_NEEDS):
         return _points(sheet, name)
     return None
+
+
+def _street_sheet(header: Header) -> Spreadsheet:
+    names = header_names(header)
+    try:
+        headings = street_columns(names)
+    except InputError as error:
+        raise file_error(header.path, header.line, str(error)) from None
+    for column, heading in headings.items():
+        if column in USUAL_HEADINGS and names.count(heading) > 1:
+            raise file_error(header.path, header.line, f"two columns could be the {column}; rename one")
+    return read_list(header, {column: names.index(heading) for column, heading in headings.items()})
 
 
 def _points(sheet: Spreadsheet, name: str) -> Instance:
@@ -70,37 +83,3 @@ def _points(sheet: Spreadsheet, name: str) -> Instance:
         return Instance.from_coordinates(coordinates, clusters, metric=metric, labels=labels, name=name)
     except InputError as error:
         raise sheet.error(error.vertex if isinstance(error, VertexError) else None, str(error)) from None
-
-
-def _flags(sheet: Spreadsheet, column: str, default: bool) -> list[bool]:
-    cells = sheet.cells(column) if column in sheet else [str(default)] * len(sheet.rows)
-    for row, cell in enumerate(cells):
-        if cell.lower() not in _TRUTH and (cell or default):
-            raise sheet.error(row, f"{column} is yes or no (or 1 or 0), not {shorten(cell)}")
-    return [_TRUTH.get(cell.lower(), False) for cell in cells]
-
-
-def _streets(sheet: Spreadsheet, name: str) -> Instance:
-    """A row with the same vertex twice and a cost of 0 makes that vertex required."""
-    tails, heads = sheet.labels("from", "to")
-    forwards, *others = sheet.numbers(
-        *(column for column in ("cost", "reverse_cost") if column in sheet), blank=math.nan
-    )
-    if "" in sheet.cells("cost"):
-        raise sheet.error(sheet.cells("cost").index(""), "the cost is empty")
-    given = others[0] if others else forwards
-    backwards = [
-        math.inf if one_way else cost if math.isnan(back) else back
-        for cost, back, one_way in zip(forwards, given, _flags(sheet, "oneway", False), strict=True)
-    ]
-    links = list(zip(tails, heads, forwards, backwards, _flags(sheet, "required", True), strict=True))
-    stops = {row for row, link in enumerate(links) if link[0] == link[1] and link[2] == 0 and link[4]}
-    points: dict[Hashable, list[float]] | None = None
-    if all(column in sheet for column in ("from_x", "from_y", "to_x", "to_y")):
-        table = np.array(sheet.numbers("from_x", "from_y", "to_x", "to_y")).T
-        points = dict(zip(tails + heads, table[:, :2].tolist() + table[:, 2:].tolist(), strict=True))
-    try:
-        streets = [(*link[:4], link[4] and row not in stops) for row, link in enumerate(links)]
-        return from_network(build_network(streets, [tails[row] for row in sorted(stops)], points), name)
-    except InputError as error:
-        raise sheet.error(error.link if isinstance(error, LinkError) else None, str(error)) from None

@@ -6,6 +6,7 @@ import re
 import warnings
 import zlib
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -32,6 +33,15 @@ _SPACE = re.compile(r"\s")
 def read_text(path: FilePath, encoding: str | None = None) -> str:
     """A file's text, unpacked and decoded, with plain newlines."""
     return as_text(path, read_bytes(path), encoding)
+
+
+def read_own_text(path: FilePath, encoding: str | None) -> str:
+    """We write tours and walks as UTF-8, whatever their instance's encoding."""
+    content = read_bytes(path)
+    with suppress(UnicodeDecodeError):
+        content.decode("utf-8")
+        encoding = None
+    return as_text(path, content, encoding)
 
 
 def read_bytes(path: FilePath) -> bytes:

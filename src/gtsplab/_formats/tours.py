@@ -2,7 +2,6 @@
 
 import math
 import re
-import unicodedata
 import warnings
 from collections.abc import Sequence
 from contextlib import suppress
@@ -10,11 +9,11 @@ from contextlib import suppress
 import numpy as np
 
 from gtsplab._core.errors import InputError, file_error, shorten
-from gtsplab._core.escaping import one_line, spreadsheet_safe
+from gtsplab._core.escaping import as_written, spreadsheet_safe
 from gtsplab._core.files import FilePath
 from gtsplab._formats.keywords import Document, parse_document
 from gtsplab._formats.spreadsheet import Spreadsheet, find_spreadsheet, text_headers
-from gtsplab._formats.text import Passage, as_text, read_bytes
+from gtsplab._formats.text import Passage, read_own_text
 from gtsplab._formats.tour_writer import (
     BY_POSITION_COMMENT,
     POSITIONS_COMMENT,
@@ -23,7 +22,7 @@ from gtsplab._formats.tour_writer import (
     own_numbers,
 )
 from gtsplab._model.checking import checked_cost
-from gtsplab._model.instance import Instance
+from gtsplab._model.instance import Instance, tasks_of
 
 _COLUMNS = {"id": ("vertex", "label"), **dict.fromkeys(("number", "x", "y", "z", "lat", "lon"), ())}
 # In its output file, and in what it prints.
@@ -33,7 +32,7 @@ _LENGTH = re.compile(r"Length = (-?\d+(?:\.\d+)?(?:e[-+]?\d+)?)")
 
 def read_tour(path: FilePath, instance: Instance, closed: bool = True, encoding: str | None = None) -> list[int]:
     """Vertex indices, from a TSPLIB file's first tour, GLNS's output, a CSV with the column id, or bare numbers."""
-    text = _text(path, encoding)
+    text = read_own_text(path, encoding)
     if sheet := find_spreadsheet(text_headers(path, text), _COLUMNS, [{"id"}]):
         return _without_return(_labelled_tour(sheet, instance), instance)
     if found := _GLNS_TOUR.search(text):
@@ -42,7 +41,7 @@ def read_tour(path: FilePath, instance: Instance, closed: bool = True, encoding:
     document = parse_document(path, text)
     if not document.entries:
         return _numbered_tour(Passage(path, 1, text.replace("EOF", "")), own_numbers(instance), instance)
-    if BY_POSITION_COMMENT in document.comments:
+    if BY_POSITION_COMMENT in document.comments or tasks_of(instance):
         return _numbered_tour(document["TOUR_SECTION"], range(1, instance.n + 1), instance)
     return _by_stated_positions(document, instance, closed) or _unmarked_tour(document, instance, closed)
 
@@ -59,18 +58,9 @@ def read_valid_tour(path: FilePath, instance: Instance, closed: bool = True, enc
 def stated_optimum(path: FilePath) -> float | None:
     """The value of a TSPLIB tour's line OPTIMUM, if it has one."""
     with suppress(InputError):
-        document = parse_document(path, _text(path, None))
+        document = parse_document(path, read_own_text(path, None))
         return document.number("OPTIMUM", 0) if "OPTIMUM" in document else None
     return None
-
-
-def _text(path: FilePath, encoding: str | None) -> str:
-    """We write tours as UTF-8, whatever their instance's encoding."""
-    content = read_bytes(path)
-    with suppress(UnicodeDecodeError):
-        content.decode("utf-8")
-        encoding = None
-    return as_text(path, content, encoding)
 
 
 def _numbered_tour(section: Passage, numbers: Sequence[int], instance: Instance) -> list[int]:
@@ -134,19 +124,15 @@ def _unmarked_tour(document: Document, instance: Instance, closed: bool) -> list
     return tour
 
 
-def _as_written(label: object) -> str:
-    return unicodedata.normalize("NFC", one_line(label))
-
-
 def _labelled_tour(sheet: Spreadsheet, instance: Instance) -> list[int]:
     if "number" in sheet and (by_position := _tour_by_position(sheet, instance)):
         return by_position
     index = {
-        _as_written(form): vertex
+        as_written(form): vertex
         for vertex, label in enumerate(instance.labels)
         for form in (spreadsheet_safe(label), label)
     }
-    cells = [cell if cell in index else cell.removesuffix(".0") for cell in map(_as_written, sheet.cells("id"))]
+    cells = [cell if cell in index else cell.removesuffix(".0") for cell in map(as_written, sheet.cells("id"))]
     for row, cell in enumerate(cells):
         if cell not in index:
             raise sheet.error(row, f"the instance has no vertex {shorten(cell)}")
@@ -160,9 +146,9 @@ def _tour_by_position(sheet: Spreadsheet, instance: Instance) -> list[int] | Non
         return None
     tour = [int(cell) - 1 for cell in cells]
     labels = [instance.labels[vertex] for vertex in tour]
-    ids = map(_as_written, sheet.cells("id"))
+    ids = map(as_written, sheet.cells("id"))
     if all(
-        cell in map(_as_written, (label, spreadsheet_safe(label), "" if label is None else label))
+        cell in map(as_written, (label, spreadsheet_safe(label), "" if label is None else label))
         for cell, label in zip(ids, labels, strict=True)
     ):
         return tour

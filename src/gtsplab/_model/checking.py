@@ -1,22 +1,24 @@
-"""Check a tour, and cost it on the user's own instance. This shares no code with the kernels."""
+"""Check a tour, and cost it on the user's own instance. This shares no code with the solvers."""
 
 import math
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Iterable
 
 import numpy as np
 
 from gtsplab._core.errors import GtspError, InputError
 from gtsplab._model.costs import Array, Indices, LookupCosts
 from gtsplab._model.instance import Instance, costs_of, tasks_of, total_cost
-from gtsplab._model.network import walk_cost
+from gtsplab._model.streets.task_costs import TaskCosts
+from gtsplab._model.streets.walks import Walk
 from gtsplab._model.validation import vertex_indices
 
 
 def edge_costs(instance: Instance, tour: Indices, closed: bool = True) -> Array:
     """The cost of each step of a tour. One vertex alone takes no step, unless it is a task that must be served."""
-    if len(tour) == 1 and not isinstance(costs_of(instance), LookupCosts):
+    costs = costs_of(instance)
+    if len(tour) == 1 and not isinstance(costs, LookupCosts | TaskCosts):
         return np.zeros(0)
-    steps = costs_of(instance).between(tour, np.roll(tour, -1))
+    steps = costs.along(tour) if isinstance(costs, TaskCosts) else costs.between(tour, np.roll(tour, -1))
     return steps if closed else steps[:-1]
 
 
@@ -49,14 +51,12 @@ def checked_cost(instance: Instance, tour: Iterable[int], closed: bool = True) -
     return total_cost(instance, steps)
 
 
-def checked_walk(instance: Instance, tour: Sequence[int]) -> tuple[list[Hashable] | None, list[int] | None]:
-    """A network's walk and its links, checked on the network itself and against the tour's cost."""
+def walk_of(instance: Instance, tour: Indices, cost: float) -> Walk | None:
+    """A network's walk, checked on the network itself and against the `cost` of its tour."""
     tasks = tasks_of(instance)
     if tasks is None:
-        return None, None
-    network, steps = tasks.network, edge_costs(instance, np.array(tour))
-    places, links = tasks.walk(tour, steps)
-    walked, toured = math.fsum(walk_cost(network, places, links)), math.fsum(steps.tolist())
-    if not math.isclose(walked, toured, rel_tol=1e-12):
-        raise GtspError(f"the walk costs {walked} but its tour {toured}; please report this fault")
-    return [network.labels[place] for place in places], links
+        return None
+    walk = tasks.walk(tour)
+    if not math.isclose(walked := math.fsum(walk.paid.tolist()), cost, rel_tol=1e-12):
+        raise GtspError(f"the walk costs {walked} but its tour {cost}; please report this fault")
+    return walk

@@ -11,9 +11,11 @@ from numpy.typing import ArrayLike
 
 from gtsplab._core.errors import InputError, unknown_name
 from gtsplab._core.limits import require_memory
-from gtsplab._model.arc_routing import Tasks
 from gtsplab._model.costs import Array, Costs, Indices, PointCosts
-from gtsplab._model.network import Network, build_network
+from gtsplab._model.streets.building import tasks_of_links
+from gtsplab._model.streets.options import street_options
+from gtsplab._model.streets.task_costs import TaskCosts
+from gtsplab._model.streets.tasks import Tasks
 from gtsplab._model.validation import aligned_frame, matrix_costs, partition, point_costs, vertex_indices, vertex_labels
 
 # Above this size, the points stand for their n x n costs in the fingerprint.
@@ -113,23 +115,35 @@ class Instance:
     @classmethod
     def from_links(
         cls,
-        links: Iterable[Sequence[Any]],
+        links: Any,
         *,
-        required_vertices: Iterable[Hashable] = (),
+        required_vertices: Iterable[Any] = (),
         coordinates: Mapping[Hashable, Sequence[float]] | None = None,
         name: str = "",
+        u_turn_cost: float = 0,
+        unreachable: str = "refuse",
+        opposite_rows: str | None = None,
     ) -> "Instance":
-        """An arc routing problem: the cheapest closed walk over every required link and vertex of a graph.
+        """An arc routing problem: the cheapest walk over every required link and vertex of a graph.
 
         Args:
             links: each is (from, to, cost), (from, to, cost, cost backwards) or (from, to, cost, cost backwards,
                 required). A cost backwards of None or inf makes it one-way. By default a link is required.
-            required_vertices: places that the walk must also visit, such as a depot.
-            coordinates: (x, y) by place, only for drawing the walk.
+                It may also be a DataFrame with the columns of a table of streets, or a networkx graph with those
+                as the attributes of its edges.
+            required_vertices: places that the walk must also visit. A list among them is a group, one place of which
+                is visited; a dict of lists names the groups.
+            coordinates: (x, y) or (longitude, latitude) by place, or a DataFrame with such columns. They are only
+                for drawing and writing the walk.
             name: the instance's name.
+            u_turn_cost: the cost of going straight back along a link; inf forbids that. It is free at a dead end.
+            unreachable: what to do with required links that no closed walk can serve: "refuse" them, "skip" them,
+                or "keep" them for an open walk.
+            opposite_rows: whether two rows that go opposite ways are one street ("merge") or two ("keep"). By
+                default they are one in OSMnx's tables and graphs, and two elsewhere.
         """
-        rows = links.itertuples(index=False) if hasattr(links, "itertuples") else links
-        return from_network(build_network(rows, required_vertices, coordinates), name, cls)
+        options = street_options(unreachable, opposite_rows, u_turn_cost)
+        return from_tasks(tasks_of_links(links, required_vertices, coordinates, options), name, cls)
 
     @property
     def n(self) -> int:
@@ -243,10 +257,11 @@ def tasks_of(instance: Instance) -> Tasks | None:
     return instance._tasks
 
 
-def from_network(network: Network, name: str, kind: type[Instance] = Instance) -> Instance:
-    tasks = Tasks(network)
-    instance = kind(tasks.costs(), tasks.clusters, tasks.labels(), name)
-    instance._tasks = tasks
+def from_tasks(tasks: Tasks, name: str, kind: type[Instance] = Instance) -> Instance:
+    """Tasks with a depot are never shown to the user, and get no labels."""
+    instance = kind(TaskCosts(tasks), None, None if tasks.has_depot else tasks.labels(), name)
+    instance._cluster_of, instance._tasks = tasks.clusters, tasks
+    instance.cluster_labels = range(tasks.clusters[-1] + 1) if tasks.has_depot else tasks.cluster_labels()
     return instance
 
 

@@ -1,24 +1,22 @@
 """Draw an instance with a tour, and a run's progress."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.collections import PolyCollection
 from scipy.spatial import ConvexHull, QhullError
 
 from gtsplab._core.errors import InputError
 from gtsplab._core.escaping import plot_text
-from gtsplab._model.arc_routing import Tasks
-from gtsplab._model.checking import checked_cost, edge_costs
+from gtsplab._model.checking import checked_cost, tour_indices
 from gtsplab._model.costs import SPHERICAL_METRICS, Array
 from gtsplab._model.instance import Instance, costs_of, tasks_of
 from gtsplab._plotting.style import COLOURS
+from gtsplab._plotting.walks import draw_walk
 
-# More than these would be slow to draw, and too small to see.
+# More than this would be slow to draw, and too small to see.
 _MAX_OUTLINES = 3000
-_MAX_ARROWS = 1500
 
 
 def axes_or_new(ax: Axes | None) -> Axes:
@@ -38,7 +36,7 @@ def _outline(points: Array) -> Array:
 
 def draw_tour(ax: Axes, instance: Instance, tour: Sequence[int] | None = None, closed: bool = True) -> None:
     if tasks := tasks_of(instance):
-        _draw_walk(ax, instance, tasks, tour)
+        draw_walk(ax, tasks.network, None if tour is None else tasks.walk(tour_indices(instance, tour)), instance.name)
         return
     if instance.coordinates is None:
         raise InputError("the instance has no coordinates to draw")
@@ -59,42 +57,6 @@ def draw_tour(ax: Axes, instance: Instance, tour: Sequence[int] | None = None, c
         ax.scatter(points[list(tour), 0], points[list(tour), 1], s=1.5 * size, color="black", linewidths=0, zorder=3)
     ax.set(title=title, xlabel="longitude (°)" if spherical else "x", ylabel="latitude (°)" if spherical else "y")
     ax.set_aspect(1 / max(0.2, np.cos(np.radians(points[:, 1].mean()))) if spherical else 1, adjustable="datalim")
-
-
-def _draw_walk(ax: Axes, instance: Instance, tasks: Tasks, tour: Sequence[int] | None) -> None:
-    network = tasks.network
-    if network.coordinates is None:
-        raise InputError("the network has no coordinates to draw")
-    points, title = network.coordinates, plot_text(instance.name)[:60]
-    segments: Any = points[network.ends]
-    ax.add_collection(LineCollection(segments[~network.required], colors="#cccccc", linewidths=0.6, label="optional"))
-    ax.add_collection(LineCollection(segments[network.required], colors=COLOURS[0], linewidths=1, label="required"))
-    ax.scatter(points[network.required_places, 0], points[network.required_places, 1], s=25, color=COLOURS[0])
-    if tour is not None:
-        title += f": cost {checked_cost(instance, tour):.10g}"
-        places, links = tasks.walk(tour, edge_costs(instance, np.array(tour)))
-        extra = np.bincount(links, minlength=len(segments)) > network.required
-        style: dict[str, Any] = {
-            "colors": COLOURS[1],
-            "linewidths": 2,
-            "linestyles": "dashed",
-            "label": "walked without serving",
-        }
-        ax.add_collection(LineCollection(segments[extra], **style))
-        tails, steps = points[places[:-1]], np.diff(points[places], axis=0)
-        if len(links) <= _MAX_ARROWS:
-            ax.quiver(
-                *(tails + 0.3 * steps).T,
-                *(0.2 * steps).T,
-                angles="xy",
-                scale_units="xy",
-                scale=1,
-                width=0.003,
-                zorder=3,
-            )
-    ax.set(title=title.removeprefix(": "), xlabel="x", ylabel="y", aspect=1)
-    ax.autoscale()
-    ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.1), ncols=3, frameon=False, fontsize=8)
 
 
 def draw_convergence(ax: Axes, trace: Sequence[tuple[float, float]], end: float) -> None:

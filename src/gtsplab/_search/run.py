@@ -3,17 +3,28 @@
 import threading
 from collections.abc import Callable
 from fractions import Fraction
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
 from gtsplab._core.arrays import Ints
 from gtsplab._core.clock import Clock
 from gtsplab._core.random import Random, new_random
-from gtsplab._model.arc_routing import Tasks
+from gtsplab._model.costs import Indices
 from gtsplab._search.compiled.problem import Problem, tour_cost
 
 _NO_COST = 2**63  # Above any 64-bit cost, until there is a tour.
+
+
+class WalkRecord(Protocol):
+    """The best tour of a network's tasks so far, for a solver that works on the graph and has no `Problem`."""
+
+    @property
+    def tour(self) -> Indices | None: ...
+    @property
+    def cost(self) -> float: ...
+    def offer(self, tour: Indices) -> None: ...
+    def is_proved(self) -> bool: ...
 
 
 class Run:
@@ -36,7 +47,6 @@ class Run:
         self.caveat: str | None = None  # What the user must be told about the tour, should the run end now.
         self.initial: Ints | None = None  # The user's warm start.
         self.related: list[Ints] = []  # More of the user's tours, for a solver that can merge them.
-        self.tasks: Tasks | None = None  # The network behind the problem, whose vertices are then its tasks.
         self.target: int | None = None  # The user's explicit stop target, in the problem's units.
         self.lower_bound: int | None = None
         self.walk_bound: Fraction | None = None  # A bound that was proved on the network, in the user's numbers.

@@ -1,6 +1,7 @@
 """Every solver, by name. The config schema, the command's help and the contract tests all come from here.
 
 A solver's module has a `Parameters` class and `solve(problem, parameters, run)`. It gets four clusters or more.
+One that works on a street network itself also has `solve_on_graph(tasks, run, record)`.
 """
 
 from collections.abc import Iterator, Mapping

@@ -23,6 +23,7 @@ from gtsplab._model.costs import (
     geo_radians,
 )
 from gtsplab._model.instance import Instance, costs_of
+from gtsplab._model.streets.task_costs import TaskCosts
 from gtsplab._search.compiled.problem import Problem, with_matrix
 from gtsplab._search.compiled.units import Units, choose_units, exact_limit
 from gtsplab._search.compiled.wide_costs import fit, is_wide
@@ -189,6 +190,8 @@ def _matrix_fields(costs: MatrixCosts, wanted: _Wanted) -> tuple[dict, Units]:
 
 def _cost_fields(costs: Costs, wanted: _Wanted) -> tuple[dict, Units]:
     """The fields of a `Problem` that hold its costs."""
+    if isinstance(costs, TaskCosts):
+        costs = costs.table()
     if isinstance(costs, PointCosts) and wanted.known_cost is None:
         return _point_fields(costs, wanted)
     if isinstance(costs, LookupCosts) and wanted.known_cost is None:

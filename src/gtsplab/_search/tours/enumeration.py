@@ -4,6 +4,7 @@ import numpy as np
 
 from gtsplab._core.arrays import Ints, Longs, longs
 from gtsplab._core.jit import inline, kernel
+from gtsplab._model.costs import Indices
 from gtsplab._search.compiled.problem import UNBEATEN, Problem, cluster_at, cluster_count, halted, members, with_matrix
 from gtsplab._search.run import Run
 from gtsplab._search.tours.cluster_optimisation import optimise_clusters
@@ -15,11 +16,11 @@ _MOST_CLUSTERS = 20
 _ROW_MULTIPLE = 8
 
 
-def enumeration_work(problem: Problem) -> float:
-    """About how many costs `solve_by_enumeration` looks at."""
-    if problem.m > _MOST_CLUSTERS:
+def enumeration_work(sizes: Indices) -> float:
+    """About how many costs `solve_by_enumeration` looks at, for clusters of these sizes."""
+    if len(sizes) > _MOST_CLUSTERS:
         return np.inf
-    return 2.0 ** (problem.m - 3) * problem.n**2 * np.diff(problem.start).min()
+    return 2.0 ** (len(sizes) - 3) * float(sizes.sum()) ** 2 * sizes.min()
 
 
 @inline

@@ -1,10 +1,13 @@
 """Choose the methods for an instance, and share the time between them."""
 
+import numpy as np
+
 from gtsplab._core.forking import late_import
 from gtsplab._core.settings import Settings
+from gtsplab._model.streets.tasks import Tasks
 from gtsplab._search.compiled.mirroring import with_mirror
 from gtsplab._search.compiled.problem import Problem
-from gtsplab._search.run import Run
+from gtsplab._search.run import Run, WalkRecord
 from gtsplab._search.tours.enumeration import enumeration_work, solve_by_enumeration
 from gtsplab._solvers.ours.auto.methods import suitable_methods
 from gtsplab._solvers.ours.auto.race import Race
@@ -18,16 +21,21 @@ class Parameters(Settings):
 
 
 def solve(problem: Problem, parameters: Parameters, run: Run) -> None:
-    if enumeration_work(problem) < _ENUMERATION_WORK:
+    if enumeration_work(np.diff(problem.start)) < _ENUMERATION_WORK:
         solve_by_enumeration(problem, run)
-    elif run.tasks is not None:
-        with late_import():  # HiGHS is slow to import.
-            from gtsplab._solvers.ours.postman.solver import solve_network
-
-        if not solve_network(run.tasks, run) and not run.stopped:
-            search(problem, run, fills_time=run.time_limit is not None)
     else:
         search(problem, run, fills_time=run.time_limit is not None)
+
+
+def solve_on_graph(tasks: Tasks, run: Run, record: WalkRecord) -> bool:
+    """False if that is left to `solve`, as the instance is tiny, or as no walk has been found."""
+    if enumeration_work(np.bincount(tasks.clusters)) < _ENUMERATION_WORK:
+        return False
+    with late_import():  # HiGHS is slow to import.
+        from gtsplab._solvers.ours.postman.solver import solve_network
+
+    solve_network(tasks, run, record, lambda problem: search(problem, run, fills_time=run.time_limit is not None))
+    return record.tour is not None
 
 
 def search(problem: Problem, run: Run, fills_time: bool) -> None:

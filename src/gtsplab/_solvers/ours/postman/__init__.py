@@ -1,1 +1,1 @@
-"""What auto does for arc routing: it works on the network itself, with linear programs."""
+"""What auto does for arc routing: it works on the network itself. `solver.py` has the outline."""

@@ -1,6 +1,5 @@
 """Exact bounds on the cost of a walk, from the duals of `FlowProgram` and of its cuts."""
 
-import math
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -23,8 +22,7 @@ class Node(NamedTuple):
 
 def walk_bound(streets: Streets, node: Node, duals: Floats) -> Fraction:
     """Some best walk of the node costs no less, whatever the duals."""
-    bound = _lagrangian(streets, np.nan_to_num(streets.costs, posinf=0), node, duals)
-    return math.ceil(bound / Fraction(streets.step)) * Fraction(streets.step) if streets.step else bound
+    return streets.rounded_up(_lagrangian(streets, np.nan_to_num(streets.costs, posinf=0), node, duals))
 
 
 def proves_infeasible(streets: Streets, node: Node, ray: Floats) -> bool:

@@ -46,7 +46,7 @@ class Separator:
     def __init__(self, streets: Streets, generator: np.random.Generator) -> None:
         self._streets, self._generator, self._odd = streets, generator, streets.odd
         self._ends, self._group = streets.ends.astype(np.int32), streets.parts(streets.required).astype(np.int32)
-        self._odd_places = np.flatnonzero(np.bincount(streets.ends[self._odd].ravel(), minlength=streets.size) % 2)
+        self._odd_places = np.flatnonzero(streets.odd_places())
         self._needed_groups = np.unique(self._group[streets.stops])
         self._found = _Found(ints(60 * len(streets.ends)), ints(streets.size + 1))
 

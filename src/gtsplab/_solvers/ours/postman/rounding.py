@@ -4,52 +4,60 @@ Once it is settled which links get an odd number of passes, the best directions 
 directions are settled, so are the best extra passes. The two steps take turns.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 from scipy.sparse.csgraph import breadth_first_order, dijkstra, minimum_spanning_tree
 
 from gtsplab._core.arrays import Flags, Floats, Longs
 from gtsplab._model.costs import Indices
-from gtsplab._search.run import Run
-from gtsplab._solvers.ours.postman.streets import FlowProgram, Passes, Streets
+from gtsplab._solvers.ours.postman.flows import Flows
+from gtsplab._solvers.ours.postman.libraries import Libraries
+from gtsplab._solvers.ours.postman.streets import Passes, Streets
 
 
 class Rounder:
-    def __init__(self, streets: Streets, run: Run) -> None:
-        self._streets, self._run, self._flow = streets, run, FlowProgram(streets)
+    def __init__(self, streets: Streets, generator: np.random.Generator, libraries: Libraries) -> None:
+        self._streets, self._generator, self._flows = streets, generator, Flows(streets, libraries)
+        self._libraries = libraries
         self._length = np.where(
             np.isfinite(streets.costs).all(axis=1), streets.costs.mean(axis=1), streets.costs.min(axis=1)
         )
         # Graph routines read a weight of 0 as no edge.
         self._tiny = 1e-6 * (self._length.mean(where=np.isfinite(self._length)) or 1.0)
         self._pair = streets.ends.min(axis=1) * streets.size + streets.ends.max(axis=1)
-        self._is_rural = np.ptp(streets.parts(streets.required)[streets.stops]) > 0
+        self._is_rural = streets.is_rural
 
-    def rounded(self, extra: Floats) -> Passes | None:
+    def even_passes(self, extra: Floats) -> Longs:
+        """For each link, so that they are connected and each place has an even number."""
         streets, whole = self._streets, np.rint(extra).astype(np.int64)
         needed = self._connectors(extra)
         whole = np.maximum(whole, needed & ~streets.required)
         odd = streets.odd ^ (whole % 2 == 1)
         with np.errstate(invalid="ignore"):
             odd ^= self._parity_fix(odd, self._length * (1 - 1.9 * np.minimum(0.5, np.abs(extra - whole))))
-        passes = self._solve(np.where(odd, 1, 2 * needed))
-        return None if passes is None else self.polished(passes)
+        return np.where(odd, 1, 2 * needed) * ~streets.fixed
 
-    def polished(self, passes: Passes) -> Passes:
-        streets = self._streets
-        while True:
-            needed = self._connectors(passes.sum(axis=1) > 0)
-            lean = passes @ [1, -1] + self._run.generator.uniform(-0.5, 0.5, len(passes))
-            better = self._solve(needed.astype(np.int64), np.sign(lean).astype(np.int64))
+    def rounded(self, extra: Floats) -> Passes | None:
+        return self._if_connected(self._flows.with_parities(self.even_passes(extra)))
+
+    def polishings(self, passes: Passes | None, least_gain: float = 0) -> Iterator[Passes]:
+        """Ever better passes, by the two steps in turn, until those gain no more than this share of the cost."""
+        while passes is not None:
+            needed = self._connectors(passes.sum(axis=1) > 0).astype(np.int64)
+            lean = passes @ [1, -1] + self._generator.uniform(-0.5, 0.5, len(passes))
+            better = self._if_connected(self._flows.with_directions(needed, (lean < 0).astype(np.int64)))
             if better is not None:
-                better = self._solve(np.where(better.sum(axis=1) % 2, 1, 2 * self._connectors(better.sum(axis=1) > 0)))
-            if better is None or streets.cost_of(better) >= streets.cost_of(passes):
-                return passes
-            passes = better
+                counts = better.sum(axis=1)
+                base = np.where(counts % 2, 1, 2 * self._connectors(counts > 0))
+                better = self._if_connected(self._flows.with_parities(base))
+            before = self._streets.cost_of(passes)
+            if better is None or (after := self._streets.cost_of(better)) >= before:
+                return
+            yield better
+            passes = better if before - after > least_gain * before else None
 
-    def _solve(self, base: Longs, direction: Longs | int = 0) -> Passes | None:
-        self._flow.set_bounds(*self._flow.bounds_for(base, direction))
-        solution = self._flow.solve(self._run)
-        passes = None if solution is None else self._flow.passes(solution.values, base)
+    def _if_connected(self, passes: Passes | None) -> Passes | None:
         return passes if passes is not None and (not self._is_rural or self._streets.is_connected(passes)) else None
 
     def _lightest(self, weights: Floats) -> tuple[object, Indices]:
@@ -68,7 +76,7 @@ class Rounder:
         streets, needed = self._streets, self._streets.required.copy()
         if not self._is_rural:
             return needed
-        noise = self._run.generator.random(len(use))
+        noise = self._generator.random(len(use))
         with np.errstate(invalid="ignore"):
             weights = np.where(needed, 0, self._length * np.maximum(0, 1 - 1.0 * use) + self._tiny * (1 + noise))
         graph, links = self._lightest(weights)
@@ -83,9 +91,10 @@ class Rounder:
     def _parity_fix(self, odd: Flags, weights: Floats) -> Flags:
         """Links to toggle so that every place has an even number of passes: shortest paths, paired greedily."""
         streets, toggled = self._streets, np.zeros(len(odd), np.bool_)
-        faults = np.flatnonzero(np.bincount(streets.ends[odd].ravel(), minlength=streets.size) % 2)
+        faults = np.flatnonzero(streets.odd_places(odd))
         graph, links = self._lightest(weights)
         while len(faults):
+            self._libraries.stop_if_asked()
             # Each fault claims the places nearest to it; a link between two claims is a short path between faults.
             distance, before, owner = dijkstra(graph, False, faults, return_predecessors=True, min_only=True)
             tails, heads = streets.ends[links].T
@@ -94,11 +103,12 @@ class Rounder:
                 break
             lengths = distance[tails[bridges]] + weights[links[bridges]] + distance[heads[bridges]]
             waiting, steps = set(faults.tolist()), []
-            for bridge in bridges[np.argsort(lengths)].tolist():
-                pair = {owner[tails[bridge]], owner[heads[bridge]]}
+            order, before = bridges[np.argsort(lengths)], before.tolist()
+            for tail, head, *owners in np.stack([tails, heads, owner[tails], owner[heads]], axis=1)[order].tolist():
+                pair = set(owners)
                 if pair <= waiting:
                     waiting -= pair
-                    steps.append((tails[bridge], heads[bridge]))
+                    steps.append((tail, head))
                     for place in steps[-1]:
                         while before[place] >= 0:
                             steps.append((place, before[place]))

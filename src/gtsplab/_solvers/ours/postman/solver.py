@@ -1,96 +1,212 @@
-"""Search a small network in full. Round a large one's relaxation, then search it region by region."""
+"""Solve a polynomial problem exactly. Otherwise bound it and round that, and then improve the walk region by region."""
 
+from collections.abc import Callable
+from contextlib import suppress
 from fractions import Fraction
 
 import numpy as np
-from scipy.sparse.csgraph import breadth_first_order
 
-from gtsplab._core.arrays import Flags
-from gtsplab._model.arc_routing import Tasks
-from gtsplab._search.run import Run
-from gtsplab._solvers.ours.postman.streets import Passes, Streets, streets_of, tour_of
+from gtsplab._core.arrays import Floats
+from gtsplab._model.streets.tasks import Tasks
+from gtsplab._model.streets.walks import WalkEnds
+from gtsplab._search.compiled.problem import Problem
+from gtsplab._search.run import Run, WalkRecord
+from gtsplab._solvers.ours.postman.chinese import polynomial_answers, service_bound
+from gtsplab._solvers.ours.postman.libraries import Libraries, Stopped
+from gtsplab._solvers.ours.postman.part import Part
+from gtsplab._solvers.ours.postman.pass_regions import PassRegions
+from gtsplab._solvers.ours.postman.relaxation import Relaxation
+from gtsplab._solvers.ours.postman.relaxed_bound import relaxed_bound, spanning_bound
+from gtsplab._solvers.ours.postman.rounding import Rounder
+from gtsplab._solvers.ours.postman.streets import Passes, Streets
+from gtsplab._solvers.ours.postman.tour_regions import TourRegions
+from gtsplab._solvers.ours.postman.translation import Translation, nearest_of_each_group
 from gtsplab._solvers.ours.postman.tree import Tree
+from gtsplab._solvers.ours.postman.turns import Method, share_time, take_turns
+from gtsplab._solvers.ours.teamwork import Team
 
 _SMALL_LINKS = 450  # Up to this size, the whole tree has a fair chance of being finished
 _SMALL_NODES = 400  # within this many nodes.
 _SMALL_SHARE = 0.7  # Of the time left, for that tree.
-_WHOLE_SHARE = 0.4  # The same for the root of a larger network.
-_FIRST_REGION = 100  # Places. So few make a quick first sweep.
-_REGION_GROWTH = 1.3  # After a sweep that gained little.
-_REGION_NODES = 25  # In a region's tree. Most gains come from its first dive.
-# With no time limit, a sweep that gains less than this share of the cost is the last.
+_MEDIUM_LINKS = 4000  # Up to this size, the simplex method solves the root, which may settle the matter.
+_ROOT_SHARE = 0.15
+_LARGE_LINKS = 20_000  # From this size on, exact methods take a while, and a quick walk comes first.
+
+_RELAXATION_SHARE = 0.25
+_ROUNDS_PER_LOOK = 4  # The relaxation ends when so many rounds have raised its bound
+_STALLED = 1e-4  # by less than this share,
+_MOST_LOOKS = 25  # or after so many looks.
+_POLISHING_GAIN = 5e-4  # Of the cost. Polishing ends with a round that gains less.
+
+_FEW_CLUSTERS = 700  # Up to here, the whole GTSP can be searched at once,
+_MOST_TASKS = 5000  # if it has no more vertices than this.
+_SPARSE = 0.15  # If a smaller share of the links is required, that is better than searching the graph.
+
+# With no time limit, a round of sweeps that gains less than this share of the cost is the last.
 _WORTHWHILE = 2e-4
+_WORTHWHILE_IF_LARGE = 2e-3
 
 
-def solve_network(tasks: Tasks, run: Run) -> bool:
-    """False if the linear programs gave no walk."""
-    streets = streets_of(tasks)
-    whole = Tree(streets, run, None, lambda passes: run.offer(tour_of(streets, tasks, passes)))
-    run.next_iteration()
-    small = len(streets.ends) <= _SMALL_LINKS
-    deadline = run.elapsed() + (_SMALL_SHARE if small else _WHOLE_SHARE) * run.remaining()
-    proved = whole.explore(_SMALL_NODES if small else 1, deadline)
-    places = float(_FIRST_REGION)
-    while True:
-        run.walk_bound = whole.bound / Fraction(streets.scale)
-        if proved or run.stopped or whole.best is None or whole.bound >= whole.best_cost:
-            return whole.best is not None
-        before = whole.best_cost
-        proved = _sweep(streets, whole, run, int(places))
-        whole.consider(whole.rounder.polished(whole.best))
-        run.statistics.setdefault("sweeps", []).append(int(places))
-        if before - whole.best_cost <= _WORTHWHILE * before:
-            if run.time_limit is None:
-                return True
-            places *= _REGION_GROWTH
+def solve_network(tasks: Tasks, run: Run, record: WalkRecord, search: Callable[[Problem], None]) -> None:
+    """`search` solves a GTSP for `run`."""
+    with suppress(Stopped), Libraries(run) as libraries:
+        _Postman(tasks, run, record, libraries).solve(search)
 
 
-def _sweep(streets: Streets, whole: Tree, run: Run, places: int) -> bool:
-    """Returns whether a region was the whole network and was searched to the end."""
-    graph, waiting = streets.graph(slice(None)), streets.stops.copy()
-    while waiting.sum() > 0.1 * streets.stops.sum() and run.next_iteration():
-        options = [
-            np.isin(
-                np.arange(streets.size),
-                breadth_first_order(graph, seed, directed=False, return_predecessors=False)[:places],
+class _Postman:
+    def __init__(self, tasks: Tasks, run: Run, record: WalkRecord, libraries: Libraries) -> None:
+        self._tasks, self._run, self._record, self._libraries, network = tasks, run, record, libraries, tasks.network
+        self._whole = Translation(tasks, tasks.walk_ends)  # Every walk is a solution of this, so it gives the bounds.
+        self._is_plain = not (network.groups or network.u_turn_cost)  # Then the reverse holds too.
+        self._has_stops = self._whole.streets.stops[: len(network.labels)].any()  # Groups are not among them.
+        self._links = len(self._whole.streets.ends)
+        self._chosen = nearest_of_each_group(tasks) if network.groups else None
+        self._relaxation: Relaxation | None = None
+        is_few = tasks.clusters[-1] < _FEW_CLUSTERS and len(tasks.clusters) <= _MOST_TASKS
+        self._suits_gtsp = is_few and (network.required.sum() < _SPARSE * self._links or not self._is_plain)
+
+    def solve(self, search: Callable[[Problem], None]) -> None:
+        self._run.next_iteration()
+        self._prove(service_bound(self._whole.streets))
+        for stage in self._first_stages():
+            if not self._is_done():
+                stage()
+        if self._is_done() or self._record.tour is None:
+            return
+        if self._suits_gtsp:
+            self._search_gtsp(search)
+        else:
+            with Team(self._run.threads) as team:
+                self._improve(team)
+
+    def _first_stages(self) -> list[Callable[[], None]]:
+        if not self._has_stops:
+            return []
+        if self._links <= _SMALL_LINKS:
+            return [self._search_whole]
+        if self._suits_gtsp and self._links >= _LARGE_LINKS:
+            return [self._solve_if_polynomial, lambda: self._prove(spanning_bound(self._whole.streets))]
+        stages = [self._solve_if_polynomial, self._relax, self._round, self._search_whole]
+        is_hurried = self._links >= _LARGE_LINKS and self._run.time_limit is not None
+        return [self._walk_quickly, *stages] if is_hurried else stages
+
+    def _search_gtsp(self, search: Callable[[Problem], None]) -> None:
+        tasks, run = self._tasks, self._run
+        everywhere = np.ones(len(tasks.network.labels), np.bool_)
+        part = Part(tasks, np.array(self._record.tour), np.arange(tasks.depot), everywhere, run)
+        if not run.stopped and part.problem.m > 3:
+            run.begin(part.problem, lambda tour: self._record.offer(part.whole_tour(tour)))
+            run.initial = part.tour
+            run.offer(part.tour)
+            search(part.problem)
+
+    def _is_done(self) -> bool:
+        return self._run.stopped or self._record.is_proved()
+
+    def _prove(self, bound: Fraction) -> None:
+        self._run.walk_bound = max(self._run.walk_bound or Fraction(0), bound / Fraction(self._whole.streets.scale))
+
+    def _offer(self, translation: Translation, passes: Passes | None) -> None:
+        if passes is not None:
+            self._record.offer(translation.tour_of(passes, self._run.generator))
+
+    def _deadline(self, share: float) -> float:
+        return self._run.elapsed() + share * self._run.remaining()
+
+    def _rounder(self, streets: Streets) -> Rounder:
+        return Rounder(streets, self._run.generator, self._libraries)
+
+    def _walk_quickly(self) -> None:
+        translation = self._settled(np.zeros(len(self._whole.streets.ends)))
+        streets = translation.streets
+        if self._tasks.network.undirected:  # Then an Euler circuit finds the directions.
+            self._offer(translation, np.outer(self._rounder(streets).even_passes(np.zeros(len(streets.ends))), [1, 0]))
+
+    def _solve_if_polynomial(self) -> None:
+        for passes, bound in polynomial_answers(self._whole.streets, self._libraries):
+            self._prove(self._whole.streets.rounded_up(bound))
+            if self._whole.streets.is_connected(passes):
+                self._offer(self._whole, passes)
+            if self._is_done():
+                return
+
+    def _relax(self) -> None:
+        streets, run, bound = self._whole.streets, self._run, Fraction(0)
+        deadline = self._deadline(_RELAXATION_SHARE / (3 if self._suits_gtsp else 1))
+        self._prove(spanning_bound(streets))
+        self._relaxation = Relaxation(streets, run)
+        for _ in range(_MOST_LOOKS):
+            for _ in range(_ROUNDS_PER_LOOK):
+                if run.elapsed() < deadline:
+                    self._relaxation.tighten()
+            before, bound = bound, relaxed_bound(streets, self._relaxation)
+            self._prove(bound)
+            if run.stopped or run.elapsed() > deadline or bound - before <= _STALLED * bound:
+                return
+
+    def _settled(self, extra: Floats) -> Translation:
+        """With a stop chosen from each group, and both ends of the walk."""
+        if not self._whole.has_hubs and self._chosen is None:
+            return self._whole
+        return Translation(self._tasks, self._whole.likeliest_ends(extra), self._chosen)
+
+    def _round(self) -> None:
+        extra = self._relaxation.extra if self._relaxation else np.zeros(self._links)
+        translation = self._settled(extra)
+        if translation is not self._whole:
+            for passes, _ in polynomial_answers(translation.streets, self._libraries):
+                if translation.streets.is_connected(passes):
+                    self._offer(translation, passes)
+                    return
+                break
+        rounder = self._rounder(translation.streets)
+        rounded = rounder.rounded(translation.on_real_links(extra))
+        self._offer(translation, rounded)
+        self._polish(translation, rounded)
+
+    def _polish(self, translation: Translation, passes: Passes | None) -> None:
+        for better in self._rounder(translation.streets).polishings(passes, _POLISHING_GAIN):
+            self._offer(translation, better)
+
+    def _search_whole(self) -> None:
+        streets, is_small = self._whole.streets, len(self._whole.streets.ends) <= _SMALL_LINKS
+        if not is_small and (len(streets.ends) > _MEDIUM_LINKS or streets.is_rural or not self._is_plain):
+            return
+        tree = Tree(streets, self._run, self._libraries, None, lambda passes: self._offer(self._whole, passes))
+        if self._relaxation:
+            cuts, priced = self._relaxation.cuts, self._relaxation.prices > 0
+            tree.add_cuts(cuts.borders[priced].indices, cuts.borders[priced].indptr, cuts.needs[priced])
+        try:
+            nodes, share = (_SMALL_NODES, _SMALL_SHARE) if is_small and self._is_plain else (1, _ROOT_SHARE)
+            tree.explore(nodes, self._deadline(share))
+        finally:
+            self._prove(tree.bound)
+
+    def _present_passes(self) -> tuple[Translation, Passes]:
+        walk, translation = self._tasks.walk(np.array(self._record.tour)), self._whole
+        if translation.has_hubs:
+            translation = Translation(self._tasks, WalkEnds(False, int(walk.places[0]), int(walk.places[-1])))
+        return translation, translation.passes_of(walk.places, walk.links)
+
+    def _improve(self, team: Team) -> None:
+        run, record = self._run, self._record
+        by_tours, by_passes = TourRegions(self._tasks, run, team), PassRegions(run, self._libraries)
+
+        def sweep_tours(deadline: float) -> None:
+            by_tours.sweep(np.array(record.tour), deadline, record.offer)
+
+        def sweep_passes(deadline: float) -> None:
+            translation, passes = self._present_passes()
+            self._offer(translation, by_passes.sweep(translation.streets, passes, deadline))
+            if translation is self._whole:
+                self._prove(by_passes.bound)
+
+        methods: list[Method] = [sweep_tours] if self._whole.streets.is_rural or not self._is_plain else []
+        if self._is_plain:
+            methods += [sweep_passes, lambda _: self._polish(*self._present_passes())]
+        if run.time_limit is None:
+            take_turns(
+                methods, record, self._is_done, _WORTHWHILE_IF_LARGE if self._links >= _LARGE_LINKS else _WORTHWHILE
             )
-            for seed in run.generator.choice(np.flatnonzero(waiting), 4)
-        ]
-        inside = max(options, key=lambda option: np.count_nonzero(option & waiting))
-        waiting &= ~inside
-        passes = np.array(whole.best)
-        region, links = _region(streets, passes, inside)
-        start = np.vstack([passes[links], np.zeros((len(region.ends) - links.sum(), 2), np.int64)])
-        tree = Tree(region, run, start, lambda _: None, proves=bool(inside.all()))
-        proved = tree.explore(_REGION_NODES * max(1, places / streets.size) ** 3)
-        passes[links] = np.array(tree.best)[: links.sum()]
-        whole.consider(passes)
-        if inside.all():
-            whole.bound = max(whole.bound, tree.bound)
-        if proved and links.all():
-            return True
-    return False
-
-
-def _region(streets: Streets, passes: Passes, inside: Flags) -> tuple[Streets, Flags]:
-    """The network within a region, and which links that has.
-
-    Each connected piece of the walk outside becomes a hub, with a fixed link from each place where it meets the region.
-    """
-    links = inside[streets.ends[:, 0]] & inside[streets.ends[:, 1]]
-    outside = ~links & passes.any(axis=1)
-    tails, heads = streets.ends[outside].T
-    net = passes[outside] @ [1, -1]
-    outflow = np.bincount(tails, net, streets.size) - np.bincount(heads, net, streets.size)
-    touching = np.flatnonzero(inside & np.isin(np.arange(streets.size), streets.ends[outside]))
-    pieces, hubs = np.unique(streets.parts(outside)[touching], return_inverse=True)
-    number, size = np.cumsum(inside) - 1, int(inside.sum())
-    region = streets._replace(
-        size=size + len(pieces),
-        ends=np.vstack([number[streets.ends[links]], np.stack([number[touching], size + hubs], axis=1)]),
-        costs=np.vstack([streets.costs[links], np.full((len(touching), 2), np.inf)]),
-        required=np.append(streets.required[links], np.ones(len(touching), np.bool_)),
-        carried=np.append(streets.carried[links], outflow[touching].astype(np.int64)),
-        stops=np.append(streets.stops[inside], np.ones(len(pieces), np.bool_)),
-    )
-    return region, links
+        else:
+            share_time(methods, record, lambda: self._is_done() or by_passes.is_finished, run)

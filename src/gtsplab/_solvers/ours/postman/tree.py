@@ -10,12 +10,15 @@ import numpy as np
 from scipy import sparse
 
 from gtsplab._core.arrays import Floats
+from gtsplab._model.costs import Indices
 from gtsplab._search.linear.program import Solution
 from gtsplab._search.run import Run
 from gtsplab._solvers.ours.postman.bounds import Node, proves_infeasible, walk_bound
 from gtsplab._solvers.ours.postman.cuts import Separator
+from gtsplab._solvers.ours.postman.libraries import Libraries
+from gtsplab._solvers.ours.postman.program import FlowProgram
 from gtsplab._solvers.ours.postman.rounding import Rounder
-from gtsplab._solvers.ours.postman.streets import FlowProgram, Passes, Streets
+from gtsplab._solvers.ours.postman.streets import Passes, Streets
 
 _ROOT_ROUNDS = 80  # Of cuts. Every node inherits those of the root,
 _NODE_ROUNDS = 3  # and then needs few more.
@@ -43,6 +46,7 @@ class Tree:
         self,
         streets: Streets,
         run: Run,
+        libraries: Libraries,
         best: Passes | None,
         on_improvement: Callable[[Passes], object],
         proves: bool = True,
@@ -50,10 +54,10 @@ class Tree:
         self._streets, self._run, self._on_improvement, self._proves = streets, run, on_improvement, proves
         self.best, self.best_cost = best, math.inf if best is None else streets.cost_of(best)
         self.bound = Fraction(0)  # No walk costs less.
-        self.rounder = Rounder(streets, run)
+        self._rounder = Rounder(streets, run.generator, libraries)
         self._program, self._separator = FlowProgram(streets), Separator(streets, run.generator)
         self._base = streets.required.astype(np.int64)
-        self._root, self._constant = self._program.bounds_for(self._base), self._program.constant(self._base)
+        self._root, self._constant = streets.column_bounds(self._base), self._program.constant(self._base)
         self._borders = sparse.csr_array((0, len(self._base)), dtype=np.int64)
         self._needs, self._idle = np.zeros(0), np.zeros(0, np.int64)
 
@@ -75,7 +79,7 @@ class Tree:
                 break
             solution, bound = self._tighten(branch, deadline if nodes == 0 else math.inf)
             if solution and nodes % _ROUND_EVERY == 0 and not self._run.stopped:
-                self.consider(self.rounder.rounded(self._extra(solution)))
+                self._round(solution)
             nodes += 1
             if solution and not self._is_hopeless(objective := solution.objective + self._constant):
                 near, far = self._branches(solution.values)
@@ -88,6 +92,10 @@ class Tree:
         if least < math.inf:
             self.bound = max(self.bound, Fraction(least))
         return branch is None and self.best is not None and not self._run.stopped
+
+    def _round(self, solution: Solution) -> None:
+        passes = self._rounder.rounded(self._extra(solution))
+        self.consider([passes, *self._rounder.polishings(passes)][-1])
 
     def _extra(self, solution: Solution) -> Floats:
         return solution.values.reshape(3, -1)[1:].sum(axis=0)
@@ -110,7 +118,7 @@ class Tree:
                 self.consider(passes)
                 return None, bound
             if self.best is None and rounds in (2, 10):
-                self.consider(self.rounder.rounded(self._extra(solution)))
+                self._round(solution)
             tired = rounds > (_NODE_ROUNDS if branch.decisions else _ROOT_ROUNDS) or self._run.elapsed() > deadline
             if (tired and passes is None) or not self._add_cuts(solution):
                 return solution, bound
@@ -122,22 +130,29 @@ class Tree:
         return Node(self._program.lower, self._program.upper, self._borders, self._needs)
 
     def _add_cuts(self, solution: Solution) -> bool:
-        cuts, size, count = self._separator.violated(self._extra(solution)), self._streets.size, len(self._base)
+        cuts, size = self._separator.violated(self._extra(solution)), self._streets.size
         if not cuts:
             return False
         self._idle = np.where(solution.activities[size:] > self._needs + 1e-6, self._idle + 1, 0)
         kept = self._idle < _IDLE_ROUNDS
         self._program.delete_rows(size, ~kept)
-        borders, needs = zip(*cuts, strict=True)
-        links, first = np.concatenate(borders), np.cumsum([0, *map(len, borders)])
-        columns = (links[:, None] + [count, 2 * count]).ravel()
-        rows = sparse.csr_array((np.ones(len(columns)), columns, 2 * first), (len(cuts), 3 * count))
-        self._program.add_rows(np.array(needs, float), np.inf, rows)
-        self._needs, self._idle = np.append(self._needs[kept], needs), np.append(self._idle[kept], [0] * len(cuts))
+        self._needs, self._idle = self._needs[kept], self._idle[kept]
         if self._proves:
-            added = sparse.csr_array((np.ones(len(links), np.int64), links, first), (len(cuts), count))
-            self._borders = sparse.vstack([self._borders[kept], added], "csr")
+            self._borders = self._borders[kept]
+        borders, needs = zip(*cuts, strict=True)
+        self.add_cuts(np.concatenate(borders), np.cumsum([0, *map(len, borders)]), np.array(needs))
         return True
+
+    def add_cuts(self, links: Indices, first: Indices, needs: Indices) -> None:
+        """Each cut's border is a stretch of `links`, from its entry in `first` to the next."""
+        count = len(self._base)
+        columns = (links[:, None] + [count, 2 * count]).ravel()
+        rows = sparse.csr_array((np.ones(len(columns)), columns, 2 * first), (len(needs), 3 * count))
+        self._program.add_rows(needs.astype(float), np.inf, rows)
+        self._needs, self._idle = np.append(self._needs, needs), np.append(self._idle, 0 * needs)
+        if self._proves:
+            added = sparse.csr_array((np.ones(len(links), np.int64), links, first), (len(needs), count))
+            self._borders = sparse.vstack([self._borders, added], "csr")
 
     def _branches(self, values: Floats) -> tuple[tuple[int, float, float], tuple[int, float, float]]:
         """Split on the dearest fractional extra pass, or else on an undecided direction. The likelier side is first."""
