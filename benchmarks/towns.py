@@ -135,9 +135,10 @@ def main():
         found["optimal"] and found["built"] + found["seconds"] <= 30,
     )
     method = (
-        "Towns from `_experiments/families/town.py`, with seed 1; the solver was tuned on seed 101. One run a row, in wall "
-        f"seconds, on one thread. Memory is the peak of the process and of its child together, and must stay under {MEGABYTES} "
-        f"MB. A row with {FEW} required streets is the worst of three seeds, against the best of those and of "
+        "Towns from `_experiments/families/town.py`, with seed 1; the solver was tuned on seed 101. "
+        "One run a row, in wall seconds, on one thread. Memory is the peak of the process and of its child together, "
+        f"and must stay under {MEGABYTES} MB. "
+        f"A row with {FEW} required streets is the worst of three seeds, against the best of those and of "
         f"{', '.join(RIVALS)} in 120 s each. A limit counts as kept within 0.2 s."
     )
     header = ("traffic", "streets", "required", "built (s)", "solved (s)", "MB", "measured", "target", "")

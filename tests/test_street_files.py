@@ -61,8 +61,16 @@ def geojson(*features):
         ("node1,node2,trail,distance\na,b,red,2\n", 4),
         ('WKT,name\n"LINESTRING (500 0, 503 4, 503 10)",a\n"LINESTRING (503 4, 510 4)",b\n', 36),
         ("from,to,cost,required,group\na,b,1,no,\nb,c,5,no,\na,a,0,yes,\nb,b,0,yes,shop\nc,c,0,yes,shop\n", 2),
+        ("from,to,cost,reverse,serve\na,b,5,0,Monday\nb,c,6,1,Friday\n", 22),
+        ("from,to,cost,key\na,b,5,k1\nb,a,5,k2\nb,c,1,k3\nc,a,1,k4\n", 14),
+        ("from,to,cost,junction\na,b,1,roundabout\nb,a,9,roundabout\nb,a,2,\n", 13),
+        ('wkt,reverse_cost\n"LINESTRING (500 0, 503 4)",1\n"LINESTRING (900 0, 900 0)",\n', 6),
+        (
+            geojson(([[500, 0], [503, 4]], {"source": "a", "length": "5 m"}), ([[503, 4], [503, 5]], {"source": "a"})),
+            12,
+        ),
     ],
-    ids=range(12),
+    ids=range(17),
 )
 def test_tables(tmp_path, text, cost):
     assert gtsplab.solve(saved(tmp_path, text)).cost == cost
@@ -111,7 +119,8 @@ def test_a_dataframes_columns_count_by_name():
         assert gtsplab.solve(Instance.from_links(frame.drop(columns="required").assign(slope=1))).cost == 120
 
 
-@pytest.mark.parametrize("names", [range(5), list("pqrst"), ["from", "to", "cost", "way back", "wanted"]])
+@pytest.mark.parametrize("names", [range(5), list("pqrst"), ["u", "v", "cost", "cost_vu", "wanted"]])
+@pytest.mark.filterwarnings("ignore:columns with unknown names")
 def test_a_dataframe_in_the_order_of_a_link_still_counts_by_position(names):
     links = [("a", "b", 5, 1, True), ("b", "c", 4, 6, True), ("c", "a", 30, math.inf, False)]
     assert Instance.from_links(pd.DataFrame(links, columns=names)).fingerprint == Instance.from_links(links).fingerprint
@@ -267,3 +276,22 @@ def test_the_code_on_the_page_runs(capsys):
     for code in re.findall(r"```python\n(.*?)```", (ROOT / "docs/streets.md").read_text(), re.DOTALL):
         exec(code, {"gtsplab": gtsplab})
     assert capsys.readouterr().out == "['a', 'b', 'c', 'a']\n{'bank': 'p', 'shop': 'q'} 14\n"
+
+
+@pytest.mark.parametrize(
+    ("fourth", "cost"),
+    [({"revenue": 100}, 20), ({"is_reversed": False}, 20), ({"lanes": 2}, 20), ({"way back": 1}, 12)],
+)
+@pytest.mark.filterwarnings("ignore:the column revenue is not used")
+def test_only_a_fourth_column_that_says_so_is_the_cost_backwards(fourth, cost):
+    frame = pd.DataFrame({"from": [1, 2], "to": [2, 3], "cost": 5} | fourth)
+    assert gtsplab.solve(Instance.from_links(frame)).cost == cost
+
+
+def test_a_graphs_attributes_do_not_change_its_edges(tmp_path):
+    values = {"length": 1, "from": "Mon", "to": "Fri", "name": ["A", "B"], "oneway": [False, True]}
+    result = gtsplab.solve(Instance.from_links(nx.Graph([(1, 2, values), (2, 3, values)])), start=1)
+    result.write(tmp_path / "walk.csv")
+    assert result.walk == [1, 2, 3, 2, 1] and "1,1,2,A / B,yes" in (tmp_path / "walk.csv").read_text()
+    gtsplab.solve(saved(tmp_path, "u,v,length,name\n1,2,5,\"['A', 'B']\"\n"), start=1).write(tmp_path / "walk.csv")
+    assert "1,1,2,A / B,yes" in (tmp_path / "walk.csv").read_text()

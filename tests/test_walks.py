@@ -10,6 +10,8 @@ from test_arc_routing import CLASSES, random_graph
 
 import gtsplab
 from gtsplab import InfeasibleError, InputError, Instance
+from gtsplab._api.walking import walk_ends
+from gtsplab._model.instance import tasks_of
 
 POSTMAN = "gtsplab._solvers.ours.postman"
 LINE = [("a", "b", 10), ("b", "c", 20), ("c", "d", 30)]
@@ -105,6 +107,7 @@ def test_against_brute_force(seed, monkeypatch):
     monkeypatch.setattr("gtsplab._solvers.ours.auto.solver._ENUMERATION_WORK", 0)
     results.append(gtsplab.solve(instance, **route))
     assert results[1].cost == optimum
+    assert results[1].optimal or u_turn_cost or any(len(set(group)) > 1 for group in groups)
     as_if_large(monkeypatch)
     results.append(gtsplab.solve(instance, **route))
     for result in results:
@@ -200,3 +203,39 @@ def test_what_a_network_is_asked_for_changes_its_fingerprint():
 def test_a_bad_u_turn_cost(cost):
     with pytest.raises(InputError, match="u_turn_cost"):
         Instance.from_links(LINE, u_turn_cost=cost)
+
+
+@pytest.mark.parametrize("enumerates", [True, False])
+def test_three_large_groups(enumerates, monkeypatch):
+    if not enumerates:
+        as_if_large(monkeypatch)
+    links, groups = [(place, place + 1, 1, 1, False) for place in range(450)], np.arange(450).reshape(3, -1).tolist()
+    assert gtsplab.solve(Instance.from_links(links, required_vertices=groups)).cost == 2 * 151
+
+
+@pytest.mark.parametrize("stops", [{"home": "a", "shop": ("c", "d")}, {"a": ["a"], "d": ["c", "d"]}, {"a": 1, "c": 2}])
+def test_a_dict_names_groups_unless_only_its_keys_are_vertices(stops):
+    links = [(*link, link[2], False) for link in LINE]
+    assert gtsplab.solve(Instance.from_links(links, required_vertices=stops)).cost == 60
+
+
+@pytest.mark.parametrize("options", [{"u_turn_cost": 1}, {"required_vertices": [["a", "b"]]}])
+def test_an_impossible_walk_is_named_with_turns_and_groups_too(options):
+    with pytest.raises(InputError, match="no way leads from"):
+        gtsplab.solve(Instance.from_links([*LINE, ("x", "y", 1)], unreachable="keep", **options), closed=False)
+
+
+def test_slips_that_are_easy_to_make():
+    with pytest.warns(UserWarning, match="required is the fifth"):
+        Instance.from_links([("a", "b", 5, False)])
+    with pytest.raises(InputError, match="the network has 1, which is of another type"):
+        gtsplab.solve(Instance.from_links([(1, 2, 5)]), start="1")
+
+
+@pytest.mark.parametrize("route", [{"start": 0}, {"end": 0}, {"start": 0, "end": 5}, {}])
+def test_a_walk_on_an_undirected_network_keeps_its_direction_as_a_tour(route):
+    instance = Instance.from_links([(*link[:3], link[2], True) for link in random_graph(0, "URPP", 7, 3)[0]])
+    result, tasks = gtsplab.solve(instance, closed=False, **route), tasks_of(instance)
+    tasks = tasks.with_ends(walk_ends(tasks.network, False, route.get("start"), route.get("end")))
+    tour = tasks.tour_along(result._walk.places, result._walk.links)
+    assert tasks.walk(tasks.arranged(tour)).paid.sum() == result.cost

@@ -13,6 +13,7 @@ from gtsplab._model.streets.options import StreetOptions
 from gtsplab._model.streets.value_table import ValueTable, records_columns
 
 SIGNATURE = re.compile(r'\s*\{\s*"')
+_SPARSE_TAGS = ("name", "street", "oneway", "one_way", "junction", "required", "reverse_cost")
 
 
 def parse_geojson(path: FilePath, text: str, name: str, options: StreetOptions) -> Instance:
@@ -32,10 +33,9 @@ def parse_geojson(path: FilePath, text: str, name: str, options: StreetOptions) 
         if not isinstance(values, dict):
             raise error(row, "its properties are not an object")
     columns = records_columns(properties) | {"geometry": [line["geometry"] for line in lines]}
-    # Only some features of a map have such tags, and then they are not the ends of streets.
-    for heading in ("from", "to", "source", "start", "end", "destination", "length", "distance", "weight"):
-        if None in columns.get(heading, ()) and not {"cost", "u"} & columns.keys():
-            del columns[heading]
+    # A tag of a map that only some lines have, such as from or length, is not what its name suggests here.
+    if not {"cost", "u"} & columns.keys():
+        columns = {tag: values for tag, values in columns.items() if tag in _SPARSE_TAGS or None not in values}
     return from_tasks(tasks_of_table(ValueTable(columns, error), options), name)
 
 

@@ -24,20 +24,11 @@ _NODES = _for_each_end("{}_node", "{}node", "{}_id", "{}_node_id", "{}_vertex", 
 _XS, _YS = _for_each_end("{}_x", "{}_lon", "{}_lng", "x_{}"), _for_each_end("{}_y", "{}_lat", "y_{}")
 # These count only if none of the above is there, and then the first that is.
 _OTHER_HEADINGS = {
-    "from": (*_NODES[0], "start", "node1", "node_1", "origin", "src", "fnode"),
-    "to": (*_NODES[1], "end", "node2", "node_2", "destination", "dst", "tnode"),
-    "cost": ("length_m", "distance", "dist", "metres", "meters", "len", "travel_time", "time"),
-    "reverse_cost": (
-        "rev_cost",
-        "back",
-        "backward",
-        "backwards",
-        "cost_backwards",
-        "back_cost",
-        "backward_cost",
-        "reverse",
-    ),
-    "required": ("is_required", "req", "serve", "needed"),
+    "from": (*_NODES[0], "start", "node1", "node_1", "src", "fnode"),
+    "to": (*_NODES[1], "end", "node2", "node_2", "dst", "tnode"),
+    "cost": ("length_m", "distance", "dist", "metres", "meters", "travel_time"),
+    "reverse_cost": ("rev_cost", "cost_backwards", "back_cost", "backward_cost"),
+    "required": ("is_required",),
     "oneway": ("is_oneway",),
     "from_x": ("x1", "lon1", *_XS[0]),
     "from_y": ("y1", "lat1", *_YS[0]),
@@ -45,6 +36,7 @@ _OTHER_HEADINGS = {
     "to_y": ("y2", "lat2", *_YS[1]),
     "geometry": ("geometry", "geom", "the_geom", "wkt"),
     "street": ("street", "name", "street_name", "id", "gid"),
+    "junction": ("junction",),
     "key": ("key",),
     "group": ("group",),
     "own_length": ("length",),  # Beside another cost.

@@ -1,5 +1,6 @@
 """Build a network from plain lists, and find the places of what is required."""
 
+import warnings
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
@@ -30,22 +31,32 @@ def network_of_tuples(links: Iterable[Sequence[Any]], required_vertices: Any = (
             raise LinkError(f"{shorten(link)} is not (from, to, cost[, cost backwards[, required]])", index) from None
         if needed not in (True, False):
             raise LinkError(f"the link from {tail} to {head}: required is True or False, not {shorten(needed)}", index)
+        if isinstance(backwards, bool):
+            warnings.warn(
+                "a link's fourth value is its cost backwards; whether it is required is the fifth", stacklevel=2
+            )
         labels += [tail, head]
         required.append(bool(needed))
     return network_of(labels, np.reshape(costs, (-1, 2)), np.array(required, np.bool_), required_vertices, coordinates)
 
 
 def network_of(
-    end_labels: Iterable[Hashable], costs: Array, required: Flags, required_vertices: Any = (), coordinates: Any = None
+    end_labels: Iterable[Hashable],
+    costs: Array,
+    required: Flags,
+    required_vertices: Any,
+    coordinates: Any,
+    more_stops: Sequence[tuple[Hashable, Any]] = (),
 ) -> Network:
-    """`end_labels` has each link's tail and then its head."""
+    """`end_labels` has each link's tail and then its head. `more_stops` are vertices or groups, with their names."""
     numbers: Numbers = {}
     ends = np.array([numbers.setdefault(label, len(numbers)) for label in end_labels], np.int64).reshape(-1, 2)
-    places, groups = _stops(required_vertices, numbers)
+    places, groups = _stops([*_named(required_vertices, numbers), *more_stops], numbers)
     labels = tuple(label.item() if isinstance(label, np.generic) else label for label in numbers)
     for link in np.flatnonzero(~(((costs >= 0) & (costs <= MAX_COST)) | (costs == np.inf)).all(axis=1)).tolist():
         tail, head = (labels[place] for place in ends[link])
-        raise LinkError(f"the link from {tail} to {head} has a negative or NaN cost", link)
+        fault = "a cost above 1e150" if (costs[link] >= 0).all() else "a negative or NaN cost"
+        raise LinkError(f"the link from {tail} to {head} has {fault}", link)
     if not required.any() and not len(places) and not groups:
         raise InputError("nothing is required: the network has no required link and no required vertex")
     require_size(len(numbers))
@@ -66,27 +77,22 @@ def _is_label(item: Any, numbers: Numbers) -> bool:
         return False
 
 
-def named_stops(required_vertices: Any) -> list[tuple[Hashable, Any]]:
+def _named(required_vertices: Any, numbers: Numbers) -> list[tuple[Hashable, Any]]:
     """Each required vertex or group, with the name that it has as a group."""
-    if isinstance(required_vertices, Mapping) and all(
-        isinstance(members, Iterable) and not isinstance(members, str | tuple) for members in required_vertices.values()
-    ):
-        return list(required_vertices.items())
     if not isinstance(required_vertices, Iterable):
         raise InputError(f"required_vertices must be a list, not {shorten(required_vertices)}")
+    if isinstance(required_vertices, Mapping):
+        has_vertices_as_keys = all(key in numbers for key in required_vertices)
+        groups = (item for item in required_vertices.values() if isinstance(item, list | set))
+        if not has_vertices_as_keys or any(all(_is_label(member, numbers) for member in group) for group in groups):
+            return list(required_vertices.items())
     return [(f"group {index}", item) for index, item in enumerate(required_vertices)]
 
 
-class NamedStops(list[tuple[Hashable, Any]]):
-    """The result of `named_stops`, to which a table may have added its own."""
-
-
-def _stops(required_vertices: Any, numbers: Numbers) -> tuple[Indices, dict[Hashable, Indices]]:
+def _stops(named: list[tuple[Hashable, Any]], numbers: Numbers) -> tuple[Indices, dict[Hashable, Indices]]:
     """The required places, and the groups. A place that is on no link is added to `numbers`."""
     places, groups = [], {}
-    for name, item in (
-        required_vertices if isinstance(required_vertices, NamedStops) else named_stops(required_vertices)
-    ):
+    for name, item in named:
         if not _is_group(item, numbers):
             try:
                 places.append(numbers.setdefault(item, len(numbers)))

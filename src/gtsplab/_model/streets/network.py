@@ -90,6 +90,8 @@ class Network:
             pass
         if self.is_labelled_by_position and self.coordinates is not None:
             return _nearest(self.coordinates, label)
+        for other in (other for other in self.labels if str(other) == str(label)):
+            raise InputError(f"unknown vertex {label!r}; the network has {other!r}, which is of another type")
         raise InputError(unknown_name("vertex", label, map(str, self.labels[:1000])))
 
 

@@ -58,18 +58,17 @@ def _refusal(network: Network, links: list[int]) -> LinkError:
 
 
 def require_walk(tasks: Tasks) -> None:
-    """For tasks whose walk's ends are known. With groups or U-turns, an open walk is left to the solver to find."""
+    """For tasks whose walk's ends are known. Groups and U-turns are left out of the test, and to the solver."""
     network, ends = tasks.network, tasks.walk_ends
     if ends.closed:
         require_closed_walk(tasks)
     parts = network.parts[[end for end in (ends.first, ends.last) if end is not None]]
     some_task = tasks.roads.place_of[tasks.starts[tasks.connected.argmax()]]
-    if (
-        (not len(_stranded(tasks)) and (parts == network.parts[some_task]).all())
-        or network.groups
-        or network.u_turn_cost
-    ):
+    is_all_one_part = not len(_stranded(tasks)) and (parts == network.parts[some_task]).all()
+    if is_all_one_part or not (network.required.any() or len(network.required_places)):
         return
+    if network.groups or network.u_turn_cost:
+        tasks = Tasks(replace(network, groups={}, u_turn_cost=0)).with_ends(ends)
     tour = first_tour(tasks)
     for leg in np.flatnonzero(np.isinf(tasks.roads.paths(*tasks.legs(tour))[0])).tolist():
         here, there = tour[leg], tour[(leg + 1) % len(tour)]

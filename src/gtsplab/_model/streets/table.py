@@ -1,6 +1,7 @@
 """Build a network from a table of streets, wherever that came from."""
 
 import math
+import re
 import warnings
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
@@ -11,7 +12,7 @@ import numpy as np
 from gtsplab._core.arrays import Flags, Longs
 from gtsplab._core.errors import InputError, shorten
 from gtsplab._model.costs import Array, Indices
-from gtsplab._model.streets.links import NamedStops, named_stops, network_of
+from gtsplab._model.streets.links import network_of
 from gtsplab._model.streets.network import LinkError, Network
 from gtsplab._model.streets.opposite_rows import opposite_pairs
 from gtsplab._model.streets.shapes import Line, Shapes, oriented, parse_lines, shapes_of, split_at_junctions
@@ -29,6 +30,7 @@ _DIRECTIONS = {
     "": _UNSTATED,
 }
 _LETTER_DIRECTIONS = _DIRECTIONS | {"f": _FORWARDS, "t": _BACKWARDS}  # Beside B, F and T are not false and true.
+_LISTED = re.compile(r"""^\[['"](.*)['"]\]$""")  # As OSMnx writes the names of a street that has several.
 _END_POINTS = ("from_x", "from_y", "to_x", "to_y")
 _OPPOSITE_ROWS = "pass --opposite-rows merge (opposite_rows='merge') if each pair is one street, or keep if it is two"
 
@@ -83,11 +85,11 @@ class StreetTable:
         self._merge_opposite_rows(costs, required, np.flatnonzero(is_two_way & (costs[:, 0] < np.inf)))
         labels = [label for pair in zip(self._tails, self._heads, strict=True) for label in pair]
         try:
-            network = network_of(labels, costs, required, stops, reading.coordinates)
+            network = network_of(labels, costs, required, reading.required_vertices, reading.coordinates, stops)
         except InputError as error:
             raise self.located(error) from None
         shapes = self._shapes and oriented(self._shapes, network.ends)
-        names = table.cells("street") if "street" in table else None
+        names = [_LISTED.sub(_joined, name) for name in table.cells("street")] if "street" in table else None
         return replace(
             network,
             shapes=shapes,
@@ -128,18 +130,17 @@ class StreetTable:
         """[link, way]; NaN where no cost backwards is stated."""
         table, costs = self._table, np.full((len(self._rows), 2), np.nan)
         lengths = self._shapes.lengths() if self._shapes and (self._is_by_position or "cost" not in table) else None
+        columns = [column for column in ("cost", "reverse_cost") if column in table]
+        for column, values in zip(columns, table.numbers(*columns, blank=math.nan), strict=True):
+            costs[:, int(column == "reverse_cost")] = np.array(values)[self._rows]
+        if lengths is not None:  # The pieces of a line share its costs.
+            weights = np.maximum(lengths, 1e-100)
+            costs *= (weights / np.bincount(self._rows, weights)[self._rows])[:, None]
         if "cost" not in table:
             costs[:, 0] = lengths
-            return costs
-        columns = [column for column in ("cost", "reverse_cost") if column in table]
-        costs[:, : len(columns)] = np.array(table.numbers(*columns, blank=math.nan)).T[self._rows]
-        for link in np.flatnonzero(np.isnan(costs[:, 0])).tolist():
-            if not table.cells("cost")[self._rows[link]]:
-                raise table.error(int(self._rows[link]), "the cost is empty")
-            break
-        if lengths is not None:  # The pieces of a line share its cost.
-            lengths = np.maximum(lengths, 1e-100)
-            costs *= (lengths / np.bincount(self._rows, lengths)[self._rows])[:, None]
+        for row in self._rows[np.isnan(costs[:, 0])][:1].tolist():
+            if not table.cells("cost")[row]:
+                raise table.error(row, "the cost is empty")
         return costs
 
     def _costs(self) -> tuple[Array, Flags]:
@@ -152,6 +153,10 @@ class StreetTable:
         # In such a table the costs say it all, and osm2pgrouting's column one_way has codes of its own.
         if "oneway" in table and not (is_pgrouting and table.headings["oneway"] == "one_way" and _has_codes(table)):
             directions = _directions(table)[self._rows]
+        if "junction" in table:  # OpenStreetMap leaves it unsaid that a roundabout is one-way.
+            directions[(directions == _UNSTATED) & np.isin(table.cells("junction"), "roundabout")[self._rows]] = (
+                _FORWARDS
+            )
         is_unstated = (directions == _UNSTATED) & np.isnan(costs[:, 1])
         costs[:, 1] = np.where(np.isnan(costs[:, 1]), costs[:, 0], costs[:, 1])
         costs[directions == _BACKWARDS, 0] = np.inf
@@ -164,13 +169,15 @@ class StreetTable:
             return (costs.min(axis=1) != np.inf) | (self._table.headings.get("from") != "source")
         return _coded(self._table, "required", _TRUTH)[self._rows] == 1
 
-    def _take_stops(self, costs: Array, required: Flags) -> NamedStops:
+    def _take_stops(self, costs: Array, required: Flags) -> list[tuple[Hashable, Any]]:
         """A row with the same vertex twice and a cost of 0 makes that vertex required, or one of a group."""
-        table, stops = self._table, NamedStops(named_stops(self._reading.required_vertices))
+        table, stops = self._table, list[tuple[Hashable, Any]]()
         names, groups = table.cells("group") if "group" in table else None, dict[str, list[Hashable]]()
         for link in np.flatnonzero((costs[:, 0] == 0) & required).tolist():
             if self._tails[link] == self._heads[link]:
                 required[link] = False
+                if self._is_by_position:  # A line of no length is a flaw of the map.
+                    continue
                 if names and (name := names[self._rows[link]]):
                     groups.setdefault(name, []).append(self._tails[link])
                 else:
@@ -181,13 +188,14 @@ class StreetTable:
     def _merge_opposite_rows(self, costs: Array, required: Flags, links: Indices) -> None:
         """The first row of a pair becomes the street. The second is closed, and kept so that rows number the links."""
         table, choice = self._table, self._reading.opposite_rows
-        is_known = choice == "merge" or "key" in table or self._reading.is_directed
+        is_osmnx = "key" in table and table.headings.get("from") == "u"
+        is_known = choice == "merge" or is_osmnx or self._reading.is_directed
         if choice == "keep" or ("reverse_cost" in table and choice is None):
             return
         by_own_length = "own_length" in table and is_known and not self._is_by_position
         lengths = table.numbers("own_length", blank=math.nan)[0] if by_own_length else costs[:, 0].tolist()
         keys: Sequence[Hashable] | None = [0] * len(costs) if is_known else None
-        if "key" in table and not self._is_by_position and choice is None:
+        if "key" in table and is_known and choice is None:
             keys = table.cells("key")
         links = links[
             [self._tails[link] != self._heads[link] or (costs[link, 0] > 0 and is_known) for link in links.tolist()]
@@ -229,6 +237,10 @@ class StreetTable:
         points = np.empty((len(network.labels), 2))
         points[network.ends] = end_points
         return points
+
+
+def _joined(listed: re.Match[str]) -> str:
+    return " / ".join(re.split(r"""['"], ['"]""", listed[1]))
 
 
 def _has_codes(table: Table) -> bool:

@@ -3,7 +3,8 @@
 A required link becomes a cluster with a vertex, a *task*, for each way that it can be served. A required place becomes
 a cluster of one, and a group a cluster of its places. Where U-turns cost, a place has a task for each way into it.
 
-A walk with a start or an end gets one more cluster, the *depot*: a task that begins at the end and ends at the start.
+A walk with a start or an end gets one more cluster, the *depot*, as an open path of points does. Its task begins
+at the end of the walk and ends at its start.
 """
 
 import copy
@@ -177,8 +178,9 @@ class Tasks:
         )
         is_link = self.arcs != NO_LINK
         times = np.where(is_link, np.minimum(at_link[self.arcs // 2] + 1, never), at_place[self.places])
-        times[self.depot :] = -1
-        tour = self.best_of_each(2 * times + (exits[times] != self.ends))
+        ranks = 2 * times + (exits[times] != self.ends)
+        times[self.depot :], ranks[self.depot :] = -1, np.arange(len(ranks) - self.depot)
+        tour = self.best_of_each(ranks)
         return tour[np.lexsort((~is_link[tour], times[tour]))]
 
 

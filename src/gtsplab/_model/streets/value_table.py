@@ -14,7 +14,7 @@ Columns = Mapping[str, Sequence[Any]]  # By heading.
 Locator = Callable[[int | None, str], InputError]
 
 _BY_POSITION = ("from", "to", "cost", "reverse_cost", "required")
-_WORDS_FOR_BACKWARDS = ("back", "rev", "return", "opposite")
+_WORDS_FOR_BACKWARDS = {"back", "backward", "backwards", "rev", "reverse", "return", "opposite", "vu", "ba", "ji"}
 # Columns of numbers that are certainly not a cost backwards.
 _NOT_COSTS = ("id", "osmid", "osm_id", "lanes", "speed", "maxspeed", "speed_kph", "width", "grade", "reversed")
 
@@ -25,6 +25,13 @@ def _in_row(row: int | None, cause: str) -> InputError:
 
 def _is_missing(value: Any) -> bool:
     return value is None or (isinstance(value, float) and value != value) or type(value).__name__ == "NAType"
+
+
+def _as_text(value: Any) -> str:
+    """OSMnx lists the values of all the ways that it has joined into one street."""
+    if isinstance(value, list) and value:
+        return str(all(value)) if isinstance(value[0], bool) else " / ".join(map(str, value))
+    return "" if _is_missing(value) else str(value).strip()
 
 
 class ValueTable:
@@ -53,7 +60,7 @@ class ValueTable:
         return self._columns[column]
 
     def cells(self, column: str) -> list[str]:
-        return ["" if _is_missing(value) else str(value).strip() for value in self._columns[column]]
+        return [_as_text(value) for value in self._columns[column]]
 
     def labels(self, *columns: str) -> list[list[Hashable]]:
         for column in columns:
@@ -85,24 +92,33 @@ def frame_table(frame: Any) -> ValueTable:
     names = [name if name not in names[:at] else f"{name} {at}" for at, name in enumerate(names)]
     columns = {name: frame.iloc[:, at].tolist() for at, name in enumerate(names)}
     headings = street_columns(names)
-    unknown = [name for name in names if name not in headings.values()]
-    if not is_street_table(names):
-        for column, name in zip(_BY_POSITION, names, strict=False):
-            if column not in headings and name in unknown:
-                headings[column] = name
-    elif "reverse_cost" not in headings and len(names) > 3 and names[3] in unknown and names[3] not in _NOT_COSTS:
-        if any(word in names[3] for word in _WORDS_FOR_BACKWARDS):
-            headings["reverse_cost"] = names[3]
-        elif len(names) <= len(_BY_POSITION) and frame.dtypes.iloc[3].kind in "iuf":
-            warnings.warn(
-                f"the column {names[3]} is not used; if it is the cost backwards, name it reverse_cost", stacklevel=2
-            )
-    is_like_a_link = len(names) == len(_BY_POSITION) and headings.get("reverse_cost") == names[3]
-    if is_like_a_link and names[4] in unknown and names[4] not in _NOT_COSTS and frame.dtypes.iloc[4].kind == "b":
-        headings.setdefault("required", names[4])
+    headings |= _headings_by_position(names, [dtype.kind for dtype in frame.dtypes], headings)
     if heading := headings.get("reverse_cost"):
         columns[heading] = _costs_backwards(columns[heading], says_direction="oneway" in headings)
     return ValueTable(columns, headings=headings)
+
+
+def _headings_by_position(names: list[str], kinds: list[str], known: Mapping[str, str]) -> dict[str, str]:
+    """For a frame whose columns are in the order of a link's values. `kinds` are numpy's letters for their types."""
+    pairs = zip(_BY_POSITION, names, strict=False)
+    guessed = {column: name for column, name in pairs if column not in known and name not in known.values()}
+    if is_street_table(names):
+        is_cost = "reverse_cost" in guessed and kinds[3] in "iufO" and names[3] not in _NOT_COSTS
+        is_whole_link = len(names) == len(_BY_POSITION) and "required" in guessed and kinds[4] == "b"
+        is_whole_link = (
+            is_whole_link and names[4] not in _NOT_COSTS and (is_cost or known.get("reverse_cost") == names[3])
+        )
+        if is_cost and not is_whole_link and _WORDS_FOR_BACKWARDS.intersection(names[3].split("_")):
+            return {"reverse_cost": names[3]}
+        if not is_whole_link:
+            if is_cost and kinds[3] != "O" and len(names) <= len(_BY_POSITION):
+                remark = f"the column {names[3]} is not used; if it is the cost backwards, name it reverse_cost"
+                warnings.warn(remark, stacklevel=2)
+            return {}
+    if known and guessed and len(names) > 3:
+        meanings = ", ".join(f"{name} as {column}" for column, name in guessed.items())
+        warnings.warn(f"columns with unknown names count by position: {meanings}; rename them to be sure", stacklevel=2)
+    return guessed
 
 
 def _costs_backwards(values: Sequence[Any], says_direction: bool) -> list[Any]:
@@ -121,7 +137,8 @@ def records_columns(records: Sequence[Mapping[Any, Any]]) -> dict[str, Sequence[
 def graph_table(graph: Any) -> ValueTable:
     edges = list(graph.edges(keys=True, data=True) if graph.is_multigraph() else graph.edges(data=True))
     columns = records_columns([edge[-1] for edge in edges])
-    if "from" not in columns or "to" not in columns:  # OSMnx's undirected graph keeps the true direction in those.
+    # OSMnx's undirected graph keeps each street's true direction in these two.
+    if not all(edge[:2] in ((ends := (edge[-1].get("from"), edge[-1].get("to"))), ends[::-1]) for edge in edges):
         columns |= {"from": [edge[0] for edge in edges], "to": [edge[1] for edge in edges]}
     if graph.is_multigraph():
         columns["key"] = [edge[2] for edge in edges]

@@ -56,7 +56,9 @@ class Walk(NamedTuple):
 
 def link_shapes(network: Network) -> Shapes:
     if network.coordinates is None:
-        raise InputError("the network has no coordinates; give it a column geometry, or the vertices' positions")
+        raise InputError(
+            "the network has no coordinates; give it a geometry for every street, or the vertices' positions"
+        )
     return network.shapes or straight_shapes(network.coordinates[network.ends])
 
 

@@ -15,6 +15,8 @@ from gtsplab._solvers.ours.teamwork import Team
 
 _ENUMERATION_WORK = 3e7  # Costs looked at. Up to here, a proof takes no longer than a search.
 
+_MORE_FOR_THREE = 100  # With only three clusters there is no other search to speak of.
+
 
 class Parameters(Settings):
     """There are none."""
@@ -29,7 +31,8 @@ def solve(problem: Problem, parameters: Parameters, run: Run) -> None:
 
 def solve_on_graph(tasks: Tasks, run: Run, record: WalkRecord) -> bool:
     """False if that is left to `solve`, as the instance is tiny, or as no walk has been found."""
-    if enumeration_work(np.bincount(tasks.clusters)) < _ENUMERATION_WORK:
+    sizes = np.bincount(tasks.clusters)
+    if enumeration_work(sizes) < _ENUMERATION_WORK * (_MORE_FOR_THREE if len(sizes) <= 3 else 1):
         return False
     with late_import():  # HiGHS is slow to import.
         from gtsplab._solvers.ours.postman.solver import solve_network

@@ -62,7 +62,7 @@ class _Postman:
         self._links = len(self._whole.streets.ends)
         self._chosen = nearest_of_each_group(tasks) if network.groups else None
         self._relaxation: Relaxation | None = None
-        is_few = tasks.clusters[-1] < _FEW_CLUSTERS and len(tasks.clusters) <= _MOST_TASKS
+        is_few = 3 < tasks.clusters[-1] + 1 <= _FEW_CLUSTERS and len(tasks.clusters) <= _MOST_TASKS
         self._suits_gtsp = is_few and (network.required.sum() < _SPARSE * self._links or not self._is_plain)
 
     def solve(self, search: Callable[[Problem], None]) -> None:
@@ -94,7 +94,7 @@ class _Postman:
         tasks, run = self._tasks, self._run
         everywhere = np.ones(len(tasks.network.labels), np.bool_)
         part = Part(tasks, np.array(self._record.tour), np.arange(tasks.depot), everywhere, run)
-        if not run.stopped and part.problem.m > 3:
+        if not run.stopped:
             run.begin(part.problem, lambda tour: self._record.offer(part.whole_tour(tour)))
             run.initial = part.tour
             run.offer(part.tour)
@@ -201,7 +201,9 @@ class _Postman:
             if translation is self._whole:
                 self._prove(by_passes.bound)
 
-        methods: list[Method] = [sweep_tours] if self._whole.streets.is_rural or not self._is_plain else []
+        # In a small network, a region of passes takes in so much that tours would only take its time.
+        needs_tours = not self._is_plain or (self._whole.streets.is_rural and self._links > _SMALL_LINKS)
+        methods: list[Method] = [sweep_tours] if needs_tours else []
         if self._is_plain:
             methods += [sweep_passes, lambda _: self._polish(*self._present_passes())]
         if run.time_limit is None:

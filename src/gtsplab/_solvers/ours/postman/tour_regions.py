@@ -5,11 +5,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from gtsplab._core.arrays import Flags, flags
+from gtsplab._core.arrays import Flags, flags, longs
 from gtsplab._model.costs import Indices
 from gtsplab._model.streets.tasks import NO_PLACE, Tasks
 from gtsplab._search.compiled.problem import tour_cost
 from gtsplab._search.run import Run
+from gtsplab._search.tours.cluster_optimisation import optimise_clusters
 from gtsplab._search.tours.merging import merged, new_merger
 from gtsplab._solvers.ours.eax.evolution import Evolution
 from gtsplab._solvers.ours.postman.part import Part
@@ -73,9 +74,13 @@ class TourRegions:
     def _improved(self, tour: Indices, free: Indices, within: Flags) -> Indices:
         part = Part(self._tasks, tour, free, within, self._run)
         problem = part.problem
-        if self._run.stopped or problem.m < 4:
+        if self._run.stopped or problem.m == 1:
             return tour
-        evolution = Evolution(problem, self._run, self._team, offers=False)
-        found = evolution.evolve(evolution.local_optima(int(self._population)))
-        found = merged(problem, new_merger(problem.m), found, part.tour)
+        if problem.m <= 3:  # There are only two orders.
+            orders = [part.tour.copy(), part.tour[::-1].copy()]
+            found = min(orders, key=lambda order: optimise_clusters(problem, longs(problem.n), order))
+        else:
+            evolution = Evolution(problem, self._run, self._team, offers=False)
+            found = evolution.evolve(evolution.local_optima(int(self._population)))
+            found = merged(problem, new_merger(problem.m), found, part.tour)
         return part.whole_tour(found) if tour_cost(problem, found) <= tour_cost(problem, part.tour) else tour

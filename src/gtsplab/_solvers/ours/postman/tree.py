@@ -4,6 +4,7 @@ import heapq
 import math
 from collections.abc import Callable
 from fractions import Fraction
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -109,22 +110,25 @@ class Tree:
         rounds, bound = 0, branch.bound
         while solution := self._program.solve(self._run):
             rounds += 1
-            if self._proves:
-                bound = max(bound, walk_bound(self._streets, self._node(), solution.duals))
+            exact = partial(self._exact_bound, solution, bound)  # Below the root, only a node's last one is worked out.
+            bound = bound if branch.decisions else exact()
             if self._is_hopeless(solution.objective + self._constant):
-                return None, bound
+                return None, exact()
             passes = self._program.passes(solution.values, self._base)
             if passes is not None and self._streets.is_connected(passes):
                 self.consider(passes)
-                return None, bound
+                return None, exact()
             if self.best is None and rounds in (2, 10):
                 self._round(solution)
             tired = rounds > (_NODE_ROUNDS if branch.decisions else _ROOT_ROUNDS) or self._run.elapsed() > deadline
             if (tired and passes is None) or not self._add_cuts(solution):
-                return solution, bound
+                return solution, exact()
         ray = self._program.infeasibility_ray() if self._proves and not self._run.stopped else None
         is_empty = ray is not None and proves_infeasible(self._streets, self._node(), ray)
         return None, math.inf if is_empty else bound
+
+    def _exact_bound(self, solution: Solution, known: Bound) -> Bound:
+        return max(known, walk_bound(self._streets, self._node(), solution.duals)) if self._proves else known
 
     def _node(self) -> Node:
         return Node(self._program.lower, self._program.upper, self._borders, self._needs)

@@ -27,12 +27,12 @@ def take_turns(methods: Sequence[Method], record: WalkRecord, is_done: Callable[
 
 def share_time(methods: Sequence[Method], record: WalkRecord, is_done: Callable[[], bool], run: Run) -> None:
     """The next turn goes to the method that has lately gained fastest."""
-    gains, seconds = np.zeros((2, len(methods)))
+    (gains, seconds), turn = np.zeros((2, len(methods))), _TURN_SHARE * (run.time_limit or 0)
     while not is_done():
         chosen = int(((gains + (_HOPE * gains.max() or 1)) / (seconds + 1e-9)).argmax())
         began, before = run.elapsed(), record.cost
-        methods[chosen](began + _TURN_SHARE * (run.time_limit or 0))
+        methods[chosen](began + turn)
         fading = np.where(np.arange(len(methods)) == chosen, _OWN_FADING, _FADING)
         gains, seconds = fading * gains, fading * seconds
         gains[chosen] += before - record.cost
-        seconds[chosen] += run.elapsed() - began
+        seconds[chosen] += max(run.elapsed() - began, turn * (record.cost == before))  # A quick failure is no cheaper.
