@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -43,8 +44,8 @@ def osmnx_table(streets, path):
     pd.DataFrame(columns).to_csv(path, index=False)
 
 
-def run_here(size, traffic, share, seconds, solver="auto", seed=1, from_file=False):
-    streets = town(size, traffic, share)
+def run_here(size, traffic, share, seconds, solver="auto", seed=1, from_file=False, town_seed=1):
+    streets = town(size, traffic, share, town_seed)
     with tempfile.TemporaryDirectory() as folder:
         source = Path(folder, "edges.csv") if from_file else streets.links()
         if from_file:
@@ -79,17 +80,23 @@ def main():
             (traffic, found["streets"], required, *times, f"{found['megabytes']:.0f}", outcome, target, verdict(is_met))
         )
 
-    for traffic in ("undirected", "directed"):
-        for size in (SMALL, 50_000, LARGE):
-            found = run(size, traffic, 1, 30)
-            add(
-                traffic,
-                "all",
-                found,
-                "optimal" if found["optimal"] else f"{gap(found):.2g} % above its bound",
-                "optimal in 30 s",
-                found["optimal"] and found["built"] + found["seconds"] <= 30,
-            )
+    def add_exact(label, *arguments):
+        found = run(*arguments)
+        outcome = "optimal" if found["optimal"] else f"{gap(found):.2g} % above its bound"
+        add(
+            label,
+            "all",
+            found,
+            outcome,
+            "optimal in 30 s",
+            found["optimal"] and found["built"] + found["seconds"] <= 30,
+        )
+
+    for traffic, size in product(("undirected", "directed"), (SMALL, 50_000, LARGE)):
+        add_exact(traffic, size, traffic, 1, 30, "auto", 1, False, 1)
+    for town_seed in range(2, 6):  # The matching's time varies widely from town to town.
+        add_exact(f"undirected, town {town_seed}", LARGE, "undirected", 1, 30, "auto", 1, False, town_seed)
+    add_exact("undirected, from an OSMnx CSV", LARGE, "undirected", 1, 30, "auto", 1, True, 1)
     for size, seconds, percent in ((SMALL, 30, 1), (LARGE, 120, 3)):
         for traffic, share in HARD:
             found, required = run(size, traffic, share, seconds), "all" if share == 1 else f"{100 * share:.0f} %"
@@ -125,17 +132,8 @@ def main():
             f"ends in {seconds} s",
             found["seconds"] <= seconds + 0.2,
         )
-    found = run(LARGE, "undirected", 1, 30, "auto", 1, True)
-    add(
-        "undirected, from an OSMnx CSV",
-        "all",
-        found,
-        "optimal" if found["optimal"] else "not proved",
-        "optimal in 30 s",
-        found["optimal"] and found["built"] + found["seconds"] <= 30,
-    )
     method = (
-        "Towns from `_experiments/families/town.py`, with seed 1; the solver was tuned on seed 101. "
+        "Towns from `_experiments/families/town.py`, with seed 1 unless stated; the solver was tuned on seed 101. "
         "One run a row, in wall seconds, on one thread. Memory is the peak of the process and of its child together, "
         f"and must stay under {MEGABYTES} MB. "
         f"A row with {FEW} required streets is the worst of three seeds, against the best of those and of "

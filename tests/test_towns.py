@@ -155,3 +155,13 @@ def test_shortest_paths_against_networkx(spread):
 def test_floats_are_summed_exactly():
     values = np.random.default_rng(0).normal(size=200) * 10.0 ** np.arange(-100, 100)
     assert exact_float_sum(values) == sum(map(Fraction, values.tolist()))
+
+
+def test_a_matching_that_is_late_gives_way_to_the_relaxation(monkeypatch):
+    monkeypatch.setattr(f"{POSTMAN}.libraries._MOST_IN_PROCESS", 0)
+    monkeypatch.setattr(f"{POSTMAN}.solver._EXACT_SHARE", 1e-9)
+    monkeypatch.setattr(f"{POSTMAN}.solver._MEDIUM_LINKS", 0)
+    instance = Instance.from_links(town(1000).links())
+    optimum = gtsplab.solve(instance).cost
+    result = gtsplab.solve(instance, time_limit=100, iteration_limit=3)
+    assert result.iterations > 1 and 0.99 * optimum < result.lower_bound <= result.cost < 1.01 * optimum

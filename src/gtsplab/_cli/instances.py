@@ -18,7 +18,7 @@ from gtsplab._cli.solve import (
     Start,
     Unreachable,
     UTurnCost,
-    unreachable_for,
+    read_for_route,
     vertex_named,
 )
 from gtsplab._core.files import require_writable
@@ -77,14 +77,7 @@ def check(
     opposite_rows: OppositeRows = None,
 ) -> None:
     """Check that a tour visits each cluster once, or that a walk serves a network, and print its cost."""
-    instance = gtsplab.read(
-        file,
-        encoding=encoding,
-        sheet=sheet,
-        u_turn_cost=u_turn_cost,
-        unreachable=unreachable_for(unreachable, is_open),
-        opposite_rows=opposite_rows,
-    )
+    instance = read_for_route(file, is_open, encoding, sheet, u_turn_cost, unreachable, opposite_rows)
     first, last = vertex_named(instance, start), vertex_named(instance, end)
     cost = gtsplab.check(instance, tour, closed=not is_open, encoding=encoding, start=first, end=last)
     print(f"valid tour, cost {cost}")

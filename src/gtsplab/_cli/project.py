@@ -18,7 +18,7 @@ from gtsplab._cli.solve import (
     Start,
     Unreachable,
     UTurnCost,
-    unreachable_for,
+    read_for_route,
     vertex_named,
 )
 from gtsplab._core.errors import file_error
@@ -49,14 +49,7 @@ def plot(
     from gtsplab._plotting.walks import draw_walk
 
     picture_format(output)
-    instance = gtsplab.read(
-        file,
-        encoding=encoding,
-        sheet=sheet,
-        u_turn_cost=u_turn_cost,
-        unreachable=unreachable_for(unreachable, is_open),
-        opposite_rows=opposite_rows,
-    )
+    instance = read_for_route(file, is_open, encoding, sheet, u_turn_cost, unreachable, opposite_rows)
     figure, (ax,) = new_figure(width=8, height=7)
     if tour and (tasks := tasks_of(instance)):
         ends = walk_ends(tasks.network, not is_open, vertex_named(instance, start), vertex_named(instance, end))

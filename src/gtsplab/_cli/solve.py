@@ -67,14 +67,7 @@ def solve(
     limits = checked_limits(seed, time_limit, iteration_limit, target, threads)
     if tour:
         require_writable(tour)
-    instance = read(
-        file,
-        encoding=encoding,
-        sheet=sheet,
-        u_turn_cost=u_turn_cost,
-        unreachable=unreachable_for(unreachable, is_open),
-        opposite_rows=opposite_rows,
-    )
+    instance = read_for_route(file, is_open, encoding, sheet, u_turn_cost, unreachable, opposite_rows)
     tasks, route = tasks_of(instance), (not is_open, vertex_named(instance, start), vertex_named(instance, end))
     if tour and tasks:
         require_fitting_format(tour, tasks.network)
@@ -90,9 +83,25 @@ def solve(
     report(result, as_json, shows_tour=tour is None)
 
 
-def unreachable_for(choice: str | None, is_open: bool) -> str:
+def read_for_route(
+    file: Path,
+    is_open: bool,
+    encoding: str | None,
+    sheet: str | None,
+    u_turn_cost: float,
+    unreachable: str | None,
+    opposite_rows: str | None,
+) -> Instance:
     """An open walk may be able to serve a street that no closed one can."""
-    return choice or ("keep" if is_open else "refuse")
+    unreachable = unreachable or ("keep" if is_open else "refuse")
+    return read(
+        file,
+        encoding=encoding,
+        sheet=sheet,
+        u_turn_cost=u_turn_cost,
+        unreachable=unreachable,
+        opposite_rows=opposite_rows,
+    )
 
 
 def _initial_tour(path: Path, instance: Instance, route: tuple[bool, Any, Any], encoding: str | None) -> list[int]:

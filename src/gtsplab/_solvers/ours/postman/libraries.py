@@ -4,6 +4,7 @@ They hold Python's lock and cannot be interrupted, and on a city one call takes 
 process, which is ended when the run stops.
 """
 
+import math
 import pickle
 import subprocess
 import sys
@@ -11,6 +12,8 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 from typing import Any, Self, TypeVar
+
+import psutil
 
 from gtsplab._core.errors import GtspError
 from gtsplab._core.forking import late_import
@@ -27,11 +30,16 @@ class Stopped(Exception):
     """The run stopped before a call had ended."""
 
 
+class TooLate(Exception):
+    """A call had not ended by the deadline, and was given up."""
+
+
 class Libraries:
     def __init__(self, run: Run) -> None:
         self._run, self._waiter = run, ThreadPoolExecutor(1)
         self._child: subprocess.Popen[bytes] | None = None
         self._child_cpu = 0.0
+        self.deadline = math.inf  # On the run's clock.
 
     def stop_if_asked(self) -> None:
         if self._run.stopped:
@@ -47,24 +55,37 @@ class Libraries:
             self._child = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
         asked = self._waiter.submit(_ask, self._child, (function.__name__, (edges, *arguments)))
         while not wait([asked], _POLL_SECONDS).done:
+            self._charge_child()
             self.stop_if_asked()
+            if self._run.elapsed() > self.deadline:
+                self._end_child()
+                raise TooLate
+        self._charge_child()
         try:
-            answer, cpu = asked.result()
+            return asked.result()
         except (EOFError, OSError, pickle.UnpicklingError):
             raise GtspError("the process that solves flows and matchings has died; it may have lacked memory") from None
-        self._run.clock.child_cpu += cpu - self._child_cpu
-        self._child_cpu = cpu
-        return answer
+
+    def _charge_child(self) -> None:
+        with suppress(psutil.Error):
+            cpu = sum(psutil.Process(self._child and self._child.pid).cpu_times()[:2])
+            self._run.clock.child_cpu += cpu - self._child_cpu
+            self._child_cpu = cpu
+
+    def _end_child(self) -> None:
+        child, self._child, self._child_cpu = self._child, None, 0.0
+        if child is not None:
+            child.kill()
+            self._waiter.shutdown()
+            self._waiter = ThreadPoolExecutor(1)
+            with suppress(OSError):  # What was left unsent has nowhere to go.
+                child.__exit__(None, None, None)
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        if self._child is not None:
-            self._child.kill()
-            self._waiter.shutdown()
-            with suppress(OSError):  # What was left unsent has nowhere to go.
-                self._child.__exit__(None, None, None)
+        self._end_child()
 
 
 def _ask(child: Any, question: Any) -> Any:

@@ -6,7 +6,6 @@ It imports nothing of ours, so that such a child process starts quickly.
 import pickle
 import signal
 import sys
-import time
 from contextlib import suppress
 from typing import Any
 
@@ -80,7 +79,7 @@ def _serve() -> None:
     with suppress(EOFError, BrokenPipeError):  # The parent has gone.
         while True:
             name, arguments = pickle.load(sys.stdin.buffer)
-            sys.stdout.buffer.write(pickle.dumps((globals()[name](*arguments), time.process_time())))
+            sys.stdout.buffer.write(pickle.dumps(globals()[name](*arguments)))
             sys.stdout.buffer.flush()
 
 

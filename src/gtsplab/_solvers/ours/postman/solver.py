@@ -1,8 +1,10 @@
 """Solve a polynomial problem exactly. Otherwise bound it and round that, and then improve the walk region by region."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from fractions import Fraction
+from itertools import islice
 
 import numpy as np
 
@@ -11,8 +13,8 @@ from gtsplab._model.streets.tasks import Tasks
 from gtsplab._model.streets.walks import WalkEnds
 from gtsplab._search.compiled.problem import Problem
 from gtsplab._search.run import Run, WalkRecord
-from gtsplab._solvers.ours.postman.chinese import polynomial_answers, service_bound
-from gtsplab._solvers.ours.postman.libraries import Libraries, Stopped
+from gtsplab._solvers.ours.postman.chinese import Answer, polynomial_answers, service_bound
+from gtsplab._solvers.ours.postman.libraries import Libraries, Stopped, TooLate
 from gtsplab._solvers.ours.postman.part import Part
 from gtsplab._solvers.ours.postman.pass_regions import PassRegions
 from gtsplab._solvers.ours.postman.relaxation import Relaxation
@@ -32,6 +34,8 @@ _MEDIUM_LINKS = 4000  # Up to this size, the simplex method solves the root, whi
 _ROOT_SHARE = 0.15
 _LARGE_LINKS = 20_000  # From this size on, exact methods take a while, and a quick walk comes first.
 
+_EXACT_SHARE = 0.75
+_NEAR_TIES = 1e-7  # As a share of the cost: the most that the rounding of a matching's weights leaves open.
 _RELAXATION_SHARE = 0.25
 _ROUNDS_PER_LOOK = 4  # The relaxation ends when so many rounds have raised its bound
 _STALLED = 1e-4  # by less than this share,
@@ -62,6 +66,7 @@ class _Postman:
         self._links = len(self._whole.streets.ends)
         self._chosen = nearest_of_each_group(tasks) if network.groups else None
         self._relaxation: Relaxation | None = None
+        self._is_settled = False  # Whether only near ties stand between the best walk and a proof.
         is_few = 3 < tasks.clusters[-1] + 1 <= _FEW_CLUSTERS and len(tasks.clusters) <= _MOST_TASKS
         self._suits_gtsp = is_few and (network.required.sum() < _SPARSE * self._links or not self._is_plain)
 
@@ -101,7 +106,7 @@ class _Postman:
             search(part.problem)
 
     def _is_done(self) -> bool:
-        return self._run.stopped or self._record.is_proved()
+        return self._run.stopped or self._is_settled or self._record.is_proved()
 
     def _prove(self, bound: Fraction) -> None:
         self._run.walk_bound = max(self._run.walk_bound or Fraction(0), bound / Fraction(self._whole.streets.scale))
@@ -122,13 +127,25 @@ class _Postman:
         if self._tasks.network.undirected:  # Then an Euler circuit finds the directions.
             self._offer(translation, np.outer(self._rounder(streets).even_passes(np.zeros(len(streets.ends))), [1, 0]))
 
+    def _exact_answers(self, translation: Translation) -> Iterator[Answer]:
+        """A matching's time is hard to foresee. If the first answer is late, the other stages get what is left."""
+        self._libraries.deadline = self._deadline(_EXACT_SHARE)
+        try:
+            with suppress(TooLate):
+                for answer in polynomial_answers(translation.streets, self._libraries):
+                    self._libraries.deadline = math.inf
+                    yield answer
+        finally:
+            self._libraries.deadline = math.inf
+
     def _solve_if_polynomial(self) -> None:
-        for passes, bound in polynomial_answers(self._whole.streets, self._libraries):
+        for passes, bound in self._exact_answers(self._whole):
             self._prove(self._whole.streets.rounded_up(bound))
             if self._whole.streets.is_connected(passes):
                 self._offer(self._whole, passes)
             if self._is_done():
                 return
+        self._is_settled = self._record.cost * (1 - _NEAR_TIES) <= (self._run.walk_bound or 0)
 
     def _relax(self) -> None:
         streets, run, bound = self._whole.streets, self._run, Fraction(0)
@@ -154,11 +171,10 @@ class _Postman:
         extra = self._relaxation.extra if self._relaxation else np.zeros(self._links)
         translation = self._settled(extra)
         if translation is not self._whole:
-            for passes, _ in polynomial_answers(translation.streets, self._libraries):
+            for passes, _ in islice(self._exact_answers(translation), 1):
                 if translation.streets.is_connected(passes):
                     self._offer(translation, passes)
                     return
-                break
         rounder = self._rounder(translation.streets)
         rounded = rounder.rounded(translation.on_real_links(extra))
         self._offer(translation, rounded)
