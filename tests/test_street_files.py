@@ -66,7 +66,7 @@ def geojson(*features):
         ("from,to,cost,junction\na,b,1,roundabout\nb,a,9,roundabout\nb,a,2,\n", 13),
         ('wkt,reverse_cost\n"LINESTRING (500 0, 503 4)",1\n"LINESTRING (900 0, 900 0)",\n', 6),
         (
-            geojson(([[500, 0], [503, 4]], {"source": "a", "length": "5 m"}), ([[503, 4], [503, 5]], {"source": "a"})),
+            geojson(([[500, 0], [503, 4]], {"source": "a", "weight": "5 t"}), ([[503, 4], [503, 5]], {"source": "a"})),
             12,
         ),
     ],
@@ -295,3 +295,16 @@ def test_a_graphs_attributes_do_not_change_its_edges(tmp_path):
     assert result.walk == [1, 2, 3, 2, 1] and "1,1,2,A / B,yes" in (tmp_path / "walk.csv").read_text()
     gtsplab.solve(saved(tmp_path, "u,v,length,name\n1,2,5,\"['A', 'B']\"\n"), start=1).write(tmp_path / "walk.csv")
     assert "1,1,2,A / B,yes" in (tmp_path / "walk.csv").read_text()
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        ("from,to,cost\n100,2,5\n2,1E+02,5\n", "line 3: '1E.02' counts as a name"),
+        (geojson(([[500, 0], [503, 4]], {"length": 9}), ([[503, 4], [503, 9]], {})), "feature 2: it has no length"),
+    ],
+    ids=range(2),
+)
+def test_what_may_be_a_damaged_cell_is_pointed_out(tmp_path, text, warning):
+    with pytest.warns(UserWarning, match=warning):
+        assert gtsplab.solve(saved(tmp_path, text)).cost == 20

@@ -35,7 +35,10 @@ def parse_geojson(path: FilePath, text: str, name: str, options: StreetOptions) 
     columns = records_columns(properties) | {"geometry": [line["geometry"] for line in lines]}
     # A tag of a map that only some lines have, such as from or length, is not what its name suggests here.
     if not {"cost", "u"} & columns.keys():
-        columns = {tag: values for tag, values in columns.items() if tag in _SPARSE_TAGS or None not in values}
+        sparse = [tag for tag, values in columns.items() if tag not in _SPARSE_TAGS and None in values]
+        for tag in sorted({"length", "length_m", "travel_time"}.intersection(sparse)):
+            warnings.warn(str(error(columns[tag].index(None), f"it has no {tag}, so none is used")), stacklevel=2)
+        columns = {tag: values for tag, values in columns.items() if tag not in sparse}
     return from_tasks(tasks_of_table(ValueTable(columns, error), options), name)
 
 

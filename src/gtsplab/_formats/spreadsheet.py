@@ -16,6 +16,7 @@ from gtsplab._core.escaping import spreadsheet_safe
 from gtsplab._core.files import FilePath, write_text
 from gtsplab._core.headings import column_name
 from gtsplab._formats.local_numbers import MarkError, OnlyDoubtfulPoints, Typed, decimal_mark, to_number
+from gtsplab._formats.text import is_number
 
 TITLE_LINES = 30  # The header must be among so many first lines.
 _DELIMITERS = ",;\t|"
@@ -69,6 +70,8 @@ class Spreadsheet:
                 raise self.error(cells.index(""), f"the {column} is empty")
         if all(_WHOLE.fullmatch(cell) for cells in texts for cell in cells):
             return [[int(re.split("[.,]", cell)[0]) for cell in cells] for cells in texts]
+        if len(columns) > 1:
+            self._warn_of_mangled_numbers(texts)
         spellings: dict[str, str] = {}
         for cells in texts:
             for row, cell in enumerate(cells):
@@ -79,6 +82,16 @@ class Spreadsheet:
                     )
                     return [list(map(str, cells)) for cells in texts]
         return [list(map(str, cells)) for cells in texts]
+
+    def _warn_of_mangled_numbers(self, texts: list[list[str]]) -> None:
+        """A spreadsheet turns a long number into 1.23E+11, which then no longer matches its other rows."""
+        others = [(row, cell) for cells in texts for row, cell in enumerate(cells) if not _WHOLE.fullmatch(cell)]
+        if 2 * len(others) < len(texts) * len(self.rows):
+            for row, cell in others:
+                if is_number(cell):
+                    remark = f"{shorten(cell)} counts as a name, though most vertices are whole numbers"
+                    warnings.warn(str(self.error(row, remark)), stacklevel=2)
+                    return
 
     def numbers(self, *columns: str, blank: float | None = None) -> list[list[float]]:
         """These columns share one decimal mark. An empty cell is an error, unless a value is given for `blank`."""
