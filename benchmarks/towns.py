@@ -123,12 +123,12 @@ def main():
             error <= 0.5 and worst["built"] <= 3,
         )
     for seconds in (1, 3):
-        found = run(LARGE, "mixed", 1, seconds)
+        found = run(LARGE, "mixed", 1, seconds) | {"lower_bound": run(LARGE, "mixed", 1, 120)["lower_bound"]}
         add(
             "mixed",
             "all",
             found,
-            f"{gap(found):.1f} % above its bound",
+            f"{gap(found):.1f} % above the bound of 120 s",
             f"ends in {seconds} s",
             found["seconds"] <= seconds + 0.2,
         )

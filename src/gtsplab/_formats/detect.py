@@ -4,6 +4,7 @@ import re
 import warnings
 from pathlib import Path
 
+from gtsplab._core.collecting import without_collecting
 from gtsplab._core.errors import file_error, shorten, unknown_name
 from gtsplab._core.files import FilePath
 from gtsplab._formats.corberan import SIGNATURE as CORBERAN
@@ -33,6 +34,7 @@ _TABLES = (
 )
 
 
+@without_collecting()
 def read_instance(
     path: FilePath, encoding: str | None = None, sheet: str | None = None, options: StreetOptions | None = None
 ) -> Instance:

@@ -68,8 +68,10 @@ class Spreadsheet:
         for column, cells in zip(columns, texts, strict=True):
             if "" in cells:
                 raise self.error(cells.index(""), f"the {column} is empty")
-        if all(_WHOLE.fullmatch(cell) for cells in texts for cell in cells):
-            return [[int(re.split("[.,]", cell)[0]) for cell in cells] for cells in texts]
+        distinct = set().union(*texts)
+        if all(map(_WHOLE.fullmatch, distinct)):
+            number = {cell: int(cell.removesuffix(".0").removesuffix(",0")) for cell in distinct}
+            return [[number[cell] for cell in cells] for cells in texts]
         if len(columns) > 1:
             self._warn_of_mangled_numbers(texts)
         spellings: dict[str, str] = {}
@@ -115,6 +117,9 @@ class Spreadsheet:
             return "."
 
     def _column_numbers(self, column: str, mark: str, blank: float | None) -> list[float]:
+        if mark == ".":
+            with suppress(ValueError):  # The usual case, at once.
+                return list(map(float, self.cells(column)))
         values = []
         for row, cell in enumerate(self.cells(column)):
             try:
@@ -190,7 +195,9 @@ def header_names(header: Header) -> list[str]:
 
 
 def tidy(cell: str) -> str:
-    return cell if isinstance(cell, Typed) else unicodedata.normalize("NFC", cell.strip())
+    if type(cell) is Typed:
+        return cell
+    return cell.strip() if cell.isascii() else unicodedata.normalize("NFC", cell.strip())
 
 
 def read_spreadsheet(header: Header, columns: dict[str, int]) -> Spreadsheet:
@@ -204,7 +211,7 @@ def read_spreadsheet(header: Header, columns: dict[str, int]) -> Spreadsheet:
         if any(row[width:]):
             hint = "; decimal commas need quotes, or semicolons between cells" if header.delimiter == "," else ""
             raise sheet.error(-1, f"the row has {len(row)} cells, and the header {width}{hint}")
-        sheet.rows.append(row[:width] + [""] * (width - len(row)))
+        sheet.rows.append(row if len(row) == width else row[:width] + [""] * (width - len(row)))
     if not sheet.rows:
         raise sheet.error(None, "there are no rows under the header")
     return sheet

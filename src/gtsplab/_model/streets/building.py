@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+from gtsplab._core.collecting import without_collecting
 from gtsplab._core.errors import InputError
 from gtsplab._model.streets.links import network_of_tuples
 from gtsplab._model.streets.network import Network
@@ -13,6 +14,7 @@ from gtsplab._model.streets.tasks import Tasks
 from gtsplab._model.streets.value_table import frame_table, graph_positions, graph_table
 
 
+@without_collecting()
 def tasks_of_links(links: Any, required_vertices: Any, coordinates: Any, options: StreetOptions) -> Tasks:
     reading = Reading(options.opposite_rows, required_vertices, coordinates)
     if hasattr(links, "itertuples"):

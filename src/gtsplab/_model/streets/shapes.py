@@ -11,6 +11,7 @@ from gtsplab._core.arrays import Flags, Longs
 from gtsplab._model.costs import MEAN_EARTH_METRES, Array, Indices, great_circle
 
 _WKT = re.compile(r"(?:SRID=\d+;)?\s*(?:MULTI)?LINESTRING\s*(?:ZM?|M)?\s*\((.*)\)\s*", re.IGNORECASE | re.DOTALL)
+_PLAIN_WKT = re.compile(r"LINESTRING ?\([-.\d]++ [-.\d]++(?:, ?[-.\d]++ [-.\d]++)++\)")
 _BETWEEN_PARTS = re.compile(r"\)\s*,\s*\(")
 _WKB_LINE, _WKB_LINES = 2, 5
 _WKB_HAS_Z, _WKB_HAS_M, _WKB_HAS_SRID = 1 << 31, 1 << 30, 1 << 29  # PostGIS's flags on the type.
@@ -60,6 +61,19 @@ def shapes_of(lines: Sequence[Line]) -> Shapes:
 
 def straight_shapes(end_points: Array) -> Shapes:
     return Shapes(end_points.reshape(-1, 2), 2 * np.arange(len(end_points) + 1))
+
+
+def parse_plain_wkt(geometries: Sequence[Any]) -> Shapes | None:
+    """All at once, if each is a LINESTRING in two dimensions, as those of OSMnx are. Otherwise None."""
+    if not all(type(text) is str and _PLAIN_WKT.fullmatch(text) for text in geometries):
+        return None
+    words = " ".join(text[text.index("(") + 1 : -1] for text in geometries).replace(",", " ").split()
+    try:
+        points = np.array(words, float).reshape(-1, 2)
+    except ValueError:
+        return None
+    firsts = np.cumsum([0, *(text.count(",") + 1 for text in geometries)])
+    return Shapes(points, firsts) if np.isfinite(points).all() else None
 
 
 def parse_lines(geometry: Any) -> list[Line]:

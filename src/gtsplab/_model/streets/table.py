@@ -15,7 +15,15 @@ from gtsplab._model.costs import Array, Indices
 from gtsplab._model.streets.links import network_of
 from gtsplab._model.streets.network import LinkError, Network
 from gtsplab._model.streets.opposite_rows import opposite_pairs
-from gtsplab._model.streets.shapes import Line, Shapes, oriented, parse_lines, shapes_of, split_at_junctions
+from gtsplab._model.streets.shapes import (
+    Line,
+    Shapes,
+    oriented,
+    parse_lines,
+    parse_plain_wkt,
+    shapes_of,
+    split_at_junctions,
+)
 
 _TRUTH = {
     **dict.fromkeys(("1", "1.0", "true", "t", "yes", "y"), 1),
@@ -102,6 +110,8 @@ class StreetTable:
         table, parts = self._table, list[list[Line]]()
         if "geometry" not in table:
             return None
+        if not self._is_by_position and (plain := parse_plain_wkt(table.values("geometry"))):
+            return plain
         for row, geometry in enumerate(table.values("geometry")):
             try:
                 parts.append(parse_lines(geometry))
