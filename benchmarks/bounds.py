@@ -25,6 +25,7 @@ def lower_bound(instance, seconds):
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--tables", type=int, nargs="*", default=list(SECONDS), help="for now, measure only these")
+    parser.add_argument("--rows", nargs="*", help="for now, measure only these instances")
     parser.add_argument("--journal", type=Path, default=OUTPUT / "bounds.json")
     arguments, load, rows = parser.parse_args(), loader(), []
     journal = Journal(arguments.journal)
@@ -32,7 +33,7 @@ def main():
         entries, gaps = table_entries(f"helsgaun2015_table{table}"), []
         for entry in entries:
             key, best = (entry.name, entry.fingerprint, seconds), best_known(entry.name).cost
-            if table in arguments.tables:
+            if table in arguments.tables and (arguments.rows is None or entry.name in arguments.rows):
                 journal.measure(key, lambda name, limit: lower_bound(load(name), limit), entry.name, seconds)
             if (found := journal.values.get(" ".join(map(str, key)))) is not None:
                 assert found <= best, f"the bound for {entry.name} is above a known tour"

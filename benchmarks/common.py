@@ -1,5 +1,6 @@
 """What the benchmark scripts share. Run them from the top of the checkout, on a machine with nothing else to do."""
 
+import fcntl
 import json
 import tempfile
 from contextlib import contextmanager
@@ -44,19 +45,33 @@ def yardstick_input(instance):
         yield f"{folder}/input"
 
 
+@contextmanager
+def lock_beside(path):
+    """Keep other scripts from changing a file that they share."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with open(path.with_name(".records.lock"), "w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        yield
+
+
 class Journal:
     """Measurements by key, saved as they come, so that a script resumes where it stopped."""
 
     def __init__(self, name):
         """`name` is a path, or else the name of a journal that is not committed."""
         self._path = name if isinstance(name, Path) else Path("results/benchmarks", f"{name}.json")
-        self.values = json.loads(self._path.read_text()) if self._path.exists() else {}
+
+    @property
+    def values(self):
+        """Read afresh each time, as a second script may be adding other measurements."""
+        return json.loads(self._path.read_text()) if self._path.exists() else {}
 
     def measure(self, key, function, *arguments):
         key = " ".join(map(str, key))
         if key not in self.values:
-            self.values[key] = function(*arguments)
-            write_text(self._path, json.dumps(self.values, indent=0, sort_keys=True) + "\n")
+            value = function(*arguments)
+            with lock_beside(self._path):
+                write_text(self._path, json.dumps(self.values | {key: value}, indent=0, sort_keys=True) + "\n")
         return self.values[key]
 
 

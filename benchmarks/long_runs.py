@@ -9,9 +9,10 @@ It can be killed at any time, and resumes from the records. A variant's records 
 """
 
 import argparse
-import fcntl
 import math
 from pathlib import Path
+
+from common import lock_beside
 
 from gtsplab._experiments.plan import Plan
 from gtsplab._experiments.records import read_records, write_records
@@ -30,9 +31,7 @@ def kept_records(path):
 
 
 def add_records(path, new):
-    """Merge under a lock, as two of these scripts may share the file."""
-    with open(path.with_name(".records.lock"), "w") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
+    with lock_beside(path):
         records = {identity(record): record for record in [*kept_records(path), *new]}
         write_records(path, records.values())
 
