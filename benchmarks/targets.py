@@ -1,22 +1,18 @@
-"""The targets for tour quality, judged on a workflow's run records; and the tours that are below the paper's Best."""
+"""The targets for tour quality, judged on a workflow's run records."""
 
 import argparse
 from pathlib import Path
 
-from common import CONFIGS, loader, publish, verdict
+from common import CONFIGS, publish, verdict
 
-import gtsplab
-from gtsplab._core.files import write_lines
 from gtsplab._experiments.catalogue import best_known
 from gtsplab._experiments.plan import Plan
 from gtsplab._experiments.records import gather_records
-from gtsplab._formats.tour_writer import write_tour
 from gtsplab._reporting.arc_layout import published_sets, set_summary
 from gtsplab._reporting.layouts import reduction_figures
 from gtsplab._reporting.measurements import Measurements, index_records
 from gtsplab._reporting.proofs import proofs_sheet
 
-TOURS = Path("reports/tours")
 HARDEST_PROOFS = ("115u574", "132d657", "145u724", "157rat783", "200dsj1000", "201pr1002", "207si1032", "212u1060")
 HARDEST_PROOFS += ("217vm1084",)
 OTHER_PROOFS_SECONDS = 1097 / 3  # A third of what the records of commit 930b12c have.
@@ -135,34 +131,6 @@ def precedence_targets(tables):
     yield "auto in 10 s, SOP below 100 vertices: hits (%)", small.sum(), summary["optimal_pct"][small].mean(), ">=", 100
 
 
-def export_tours(data):
-    load, lines = loader(), []
-    budgets = {
-        (column.method.variant, row): series.time_limit
-        for column in data.columns
-        for row, series in column.series.items()
-    }
-    for name, runs in data.good[data.good["error_pct"] < 0].groupby("row", sort=False):
-        run, instance = runs.loc[runs["cost"].idxmin()], load(name)
-        cost = gtsplab.check(instance, run["tour"])
-        write_tour(TOURS / f"{name}.tour.gz", instance, run["tour"], cost)
-        check = f"`gtsplab check instances/gtsplib/{name}.gtsp {TOURS}/{name}.tour.gz`"
-        lines.append(
-            f"| {name} | {run['reference']:.0f} | {cost} | {run['variant']} | {run['seed']} "
-            f"| {budgets[run['variant'], name]} | {check} |"
-        )
-    header = [
-        "# Tours below the best value in the 2015 paper",
-        "",
-        "Later work may have gone lower, so these are no records. `snakemake --cores 1 catalogue` builds the",
-        "instances and proves them to be the published ones. `benchmarks/targets.py` writes this folder.",
-        "",
-        "| instance | published Best | measured | variant | seed | budget (CPU s) | check |",
-        "| --- | ---: | ---: | --- | ---: | ---: | --- |",
-    ]
-    write_lines(TOURS / "README.md", header + lines)
-
-
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--config", nargs="*", default=["reports/config.yaml"], help="merged over config/papers.yaml")
@@ -182,7 +150,6 @@ def main():
     ]
     method = f"From `{arguments.records}`. The report's tables state each variant's seeds and time limits."
     publish("targets", method, ("work", "rows", "measured", "target", ""), rows)
-    export_tours(tables["helsgaun_table5"])
 
 
 if __name__ == "__main__":

@@ -1,3 +1,4 @@
+import csv
 import json
 import math
 import sys

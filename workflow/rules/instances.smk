@@ -22,3 +22,19 @@ use rule instances as catalogue with:
         spec=instances_spec(list(catalogue())),
     log:
         f"{RESULTS}/logs/catalogue.log",
+
+
+def instances_of_committed_tours(wildcards):
+    with open(Path(workflow.basedir, "reports", "tours", "index.csv")) as index:
+        return json.dumps({"storage": STORAGE, "names": [row["instance"] for row in csv.DictReader(index)]})
+
+
+rule check_tours:
+    """Fetch the instances of the tours that are below a published value, and check those tours independently."""
+    localrule: True
+    params:
+        spec=instances_of_committed_tours,
+        checker=Path(workflow.basedir, "benchmarks", "check_tours.py"),
+    shell:
+        JOB + " instances {params.spec:q} {INSTANCES:q}/committed_tours.csv && "
+        "{PYTHON:q} -I {params.checker:q} {INSTANCES:q}"

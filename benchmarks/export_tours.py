@@ -1,0 +1,99 @@
+"""Write reports/tours: for each instance whose records go below its published value, the best tour."""
+
+import csv
+import io
+from pathlib import Path
+
+from common import loader
+
+from gtsplab._api.reading import checked_network_tour
+from gtsplab._core.files import write_lines, write_text
+from gtsplab._experiments.catalogue import best_known, catalogue, find_entry, networks
+from gtsplab._experiments.records import read_records
+from gtsplab._formats.tour_writer import write_tour
+from gtsplab._formats.walks import write_walk
+from gtsplab._model.checking import checked_cost
+from gtsplab._model.instance import tasks_of
+from gtsplab._model.streets.walks import CIRCUIT
+
+TOURS = Path("reports/tours")
+INTRODUCTION = """# Tours below a published value
+
+Later work may have gone lower, so these are no records. One command fetches the instances and checks every tour:
+
+```sh
+snakemake --cores 1 check_tours
+```
+
+[The checker](../../benchmarks/check_tours.py) uses only Python's standard library, and shares no code with gtsplab. It
+also works out each instance's fingerprint, and compares it with the one in [index.csv](index.csv).
+`benchmarks/export_tours.py` writes this folder from the run records.
+
+| instance | published | source | measured | variant | seed | found after (CPU s) |
+| --- | ---: | --- | ---: | --- | ---: | ---: |"""
+
+
+def entry_of(name):
+    return networks().get(name) or find_entry(name)
+
+
+def best_records_below_published(records):
+    """Of equal tours, the one that was found soonest."""
+    below = [record for record in records if record.get("cost", float("inf")) < entry_of(record["instance"]).best_known]
+    best = {}
+    for record in sorted(below, key=lambda record: (record["cost"], record["trace"][-1][0])):
+        best.setdefault(record["instance"], record)
+    return sorted(best.values(), key=lambda record: (instance_file(record["instance"]).split("/")[0], record["m"]))
+
+
+def instance_file(name):
+    """The checker is given a GTSPLIB instance with its clusters, and any other as it was published."""
+    return f"gtsplib/{name}.gtsp" if name in catalogue() else entry_of(name).file
+
+
+def source_of(name):
+    if name in networks():
+        return "Corberán, Plana and Sanchis, or Helsgaun (2015) if lower"
+    latest = best_known(name)
+    is_superseded = latest.cost < entry_of(name).best_known
+    return f"Helsgaun (2015); {latest.source} have {latest.cost}" if is_superseded else latest.source
+
+
+def exported(record, instance):
+    """Write the record's tour, and return its row of the index."""
+    name = record["instance"]
+    if tasks := tasks_of(instance):
+        file = f"{name}.csv.gz"
+        cost, walk = checked_network_tour(instance, tasks, record["tour"], CIRCUIT, None)
+        write_walk(TOURS / file, walk, name)
+    else:
+        file, cost = f"{name}.tour.gz", checked_cost(instance, record["tour"], True)
+        write_tour(TOURS / file, instance, record["tour"], cost)
+    return {
+        "instance": name,
+        "fingerprint": instance.fingerprint,
+        "published": entry_of(name).best_known,
+        "measured": cost,
+        "instance_file": instance_file(name),
+        "tour_file": file,
+    }
+
+
+def main():
+    load, records = loader(), best_records_below_published(read_records("reports/records.jsonl.gz"))
+    rows = [exported(record, load(record["instance"])) for record in records]
+    for outdated in set(TOURS.glob("*.gz")) - {TOURS / row["tour_file"] for row in rows}:
+        outdated.unlink()
+    index = io.StringIO()
+    csv.writer(index, lineterminator="\n").writerows([rows[0], *(row.values() for row in rows)])
+    write_text(TOURS / "index.csv", index.getvalue())
+    lines = [
+        f"| [{row['instance']}]({row['tour_file']}) | {row['published']} | {source_of(row['instance'])} "
+        f"| {row['measured']} | {record['variant']} | {record['seed']} | {record['trace'][-1][0]:.1f} |"
+        for record, row in zip(records, rows, strict=True)
+    ]
+    write_lines(TOURS / "README.md", [INTRODUCTION, *lines])
+
+
+if __name__ == "__main__":
+    main()
