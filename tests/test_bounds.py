@@ -46,6 +46,15 @@ def test_the_relaxation_is_below_brute_force_and_near_it(kind, relaxation_alone)
         assert holds(instance, optimum, closed=closed) >= optimum - 0.25 * abs(optimum) - 1
 
 
+@pytest.mark.parametrize("wind", [0, 30])
+def test_large_clusters_get_a_close_bound(wind, relaxation_alone):
+    generator = np.random.default_rng(wind)
+    plane = gtsplab.cluster(Instance.from_coordinates(generator.integers(1000, size=(150, 2)), metric="EUC_2D"), 6)
+    instance = Instance.from_matrix(plane.matrix() + generator.integers(wind + 1, size=(150, 150)), plane.clusters)
+    optimum = brute_force(instance)
+    assert holds(instance, optimum) >= 0.95 * optimum
+
+
 @pytest.mark.parametrize("kind", ["plane", "asymmetric", "negative", "forbidden"])
 def test_it_holds_with_overlap_and_precedences(kind, relaxation_alone):
     shared = test_overlap.random_overlap(3, 8, 5, kind)

@@ -36,9 +36,7 @@ class Entries(NamedTuple):
 
 class _Program(NamedTuple):
     costs: Floats
-    firsts: NDArray[np.uint32]
-    columns: NDArray[np.uint32]
-    entries: NDArray[np.float32]
+    rows: Entries
     needs: Floats
     equations: int
 
@@ -61,6 +59,7 @@ def _iterate(
 ) -> None:
     """`moved` is the last step before its reflection. `scratch` begins with the reduced costs."""
     reduced, reflected = scratch[0], scratch[1]
+    firsts, columns, entries = program.rows
     for step in range(count):
         pull = 1 / (step + 2)
         for column in range(len(reduced)):
@@ -70,16 +69,16 @@ def _iterate(
             now.values[column] = reflected[column] + pull * (start.values[column] - reflected[column])
             reduced[column] = program.costs[column]
         for row in range(len(program.needs)):
-            lack, first, end = program.needs[row], program.firsts[row], program.firsts[row + 1]
+            lack, first, end = program.needs[row], firsts[row], firsts[row + 1]
             for entry in range(first, end):
-                lack -= program.entries[entry] * reflected[program.columns[entry]]
+                lack -= entries[entry] * reflected[columns[entry]]
             dual = now.duals[row] + lengths.duals[row] * lack
             moved.duals[row] = dual if row < program.equations else max(dual, 0.0)
             dual = 2 * moved.duals[row] - now.duals[row]
             dual = now.duals[row] = dual + pull * (start.duals[row] - dual)
             if dual != 0:
                 for entry in range(first, end):
-                    reduced[program.columns[entry]] -= program.entries[entry] * dual
+                    reduced[columns[entry]] -= entries[entry] * dual
         if is_raised(halt):
             return
 
@@ -94,21 +93,19 @@ def step_lengths(program: SparseProgram) -> Point:
     return Point(1 / (sizes.T @ program.scales), program.scales / np.maximum(sizes.sum(axis=1), 1))
 
 
-def descend(program: SparseProgram, start: Point, count: int, halt: NDArray[np.uint8]) -> Point:
+def descend(program: SparseProgram, start: Point, count: int, halt: NDArray[np.uint8]) -> tuple[Point, float]:
+    """Where `count` steps end, and their imbalance."""
     costs, rows, needs, equations, _ = program
     now, moved = (Point(start.values.copy(), start.duals.copy()) for _ in range(2))
-    compiled, scratch = (
-        _Program(costs, *entries_of(rows), needs, equations),
-        np.stack([costs - rows.T @ start.duals, costs]),
-    )
-    _iterate(compiled, step_lengths(program), start, now, moved, scratch, count, halt)
-    return moved
+    lengths, scratch = step_lengths(program), np.stack([costs - rows.T @ start.duals, costs])
+    _iterate(_Program(costs, entries_of(rows), needs, equations), lengths, start, now, moved, scratch, count, halt)
+    return moved, _imbalance(lengths, start, moved)
 
 
-def imbalance_of(program: SparseProgram, before: Point, after: Point) -> float:
+def _imbalance(lengths: Point, before: Point, after: Point) -> float:
     """How much farther the duals have moved than the values, each counted in its own steps."""
-    pairs = zip(before, after, step_lengths(program), strict=True)
-    of_values, of_duals = (np.sqrt(((new - old) ** 2 / lengths).sum()) for old, new, lengths in pairs)
+    sides = zip(before, after, lengths, strict=True)
+    of_values, of_duals = (np.sqrt(((new - old) ** 2 / steps).sum()) for old, new, steps in sides)
     return float(np.clip(of_duals / of_values, 0.01, 100)) if of_values > 0 else 1.0
 
 

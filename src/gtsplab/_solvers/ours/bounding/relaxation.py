@@ -13,19 +13,19 @@ Any duals give a bound. It is worked out in whole numbers and over all edges, so
 import numpy as np
 from scipy import sparse
 
-from gtsplab._core.arrays import Longs, longs
+from gtsplab._core.arrays import Floats, Longs, longs
 from gtsplab._model.costs import Indices
 from gtsplab._search.compiled.lists import new_lists
 from gtsplab._search.compiled.neighbours import Candidates, nearest_vertices
 from gtsplab._search.compiled.problem import Problem, costs_of_edges
-from gtsplab._search.linear.descent import Point, SparseProgram, descend, imbalance_of, next_weight
+from gtsplab._search.linear.descent import Point, SparseProgram, descend, next_weight
 from gtsplab._search.linear.fixed_point import exact_sum, fraction_bits, to_fixed
 from gtsplab._search.linear.matrices import membership, ones
 from gtsplab._search.run import Run
 from gtsplab._search.tours.construction import plain_tour
 from gtsplab._solvers.ours.bounding.pricing import Prices, most_negative, new_sweep
 from gtsplab._solvers.ours.bounding.scales import local_scales
-from gtsplab._solvers.ours.bounding.subtours import violated_subtours
+from gtsplab._solvers.ours.bounding.subtours import LEAST_FLOW, violated_subtours
 
 _FIRST_EDGES = 6  # From each vertex.
 _FIRST_WEIGHT = 3.0  # The duals' steps against those of the values, in the costs of near edges.
@@ -33,10 +33,14 @@ _BALANCE = 0.3  # Below 1, as duals that move less give a better bound.
 _FAN_VIOLATION = 0.01
 _IDLE_ROUNDS = 3  # A cut with no dual, or an edge that is far from being used, is dropped after so many.
 _FAR_SHARE = 0.2  # Of its cost. A long edge is far from being used only if its reduced cost is more.
+_LARGE_CLUSTER = 15  # Vertices, on average.
+_NEWEST_SHARE = 0.5  # In a mean over rounds.
+_TRICKLE = 1.05 * LEAST_FLOW
+_SHARP_EVERY = 4  # Rounds. The trickle hides slight violations, so one in so many goes without.
 _FINEST_BITS = 20  # Of the duals, below a whole cost.
 
 # An edge's code is n tail + head, a fan's is m vertex + cluster, and a set's is a hash. `idle` counts rounds.
-_EDGE = np.dtype([("code", np.int64), ("cost", float), ("value", float), ("idle", np.int64)])
+_EDGE = np.dtype([("code", np.int64), ("cost", float), ("value", float), ("mean", float), ("idle", np.int64)])
 _CUT = np.dtype([("code", np.int64), ("home", np.int64), ("dual", float), ("idle", np.int64)])
 
 
@@ -55,7 +59,7 @@ class Relaxation:
         self._y, self._duals = 1 / np.diff(problem.start)[problem.cluster_of], np.zeros(m + n + self._entered)
         self._edges, self._fans, self._cuts = np.zeros(0, _EDGE), np.zeros(0, _CUT), np.zeros(0, _CUT)
         self._inside = sparse.csr_array((0, n), dtype=np.int8)
-        self._weight = _FIRST_WEIGHT
+        self._weight, self._mean_y, self._blurrings = _FIRST_WEIGHT, self._y.copy(), 0
         self._hashes = run.generator.integers(2**40, size=n)
         tour = plain_tour(problem)
         self._add_edges(np.append(np.nonzero(allowed)[0], tour), np.append(near.heads[allowed], np.roll(tour, -1)))
@@ -143,8 +147,8 @@ class Relaxation:
         costs, needs = np.append(self._vertex_costs, edges["cost"]), (np.arange(len(scales)) < m).astype(np.float64)
         start = Point(np.append(self._y, edges["value"]), np.concatenate([self._duals, fans["dual"], cuts["dual"]]))
         program = SparseProgram(costs, rows, needs, m + ends, scales)
-        values, duals = end = descend(program, start, steps, problem.halt)
-        self._weight = next_weight(self._weight, _BALANCE * imbalance_of(program, start, end))
+        (values, duals), imbalance = descend(program, start, steps, problem.halt)
+        self._weight = next_weight(self._weight, _BALANCE * imbalance)
         self._y, edges["value"] = np.split(values, [n])
         self._duals, fans["dual"], cuts["dual"] = np.split(duals, [m + ends, m + ends + len(fans)])
         far_from_use = ((costs - rows.T @ duals)[n:] > np.maximum(edge_scales, _FAR_SHARE * edges["cost"])) & (
@@ -161,11 +165,22 @@ class Relaxation:
         self._fans = np.sort(np.append(kept, _new_cuts(np.setdiff1d(codes[violated], kept["code"]), 0)), order="code")
         is_kept = self._cuts["idle"] < _IDLE_ROUNDS
         self._cuts, self._inside = self._cuts[is_kept], self._inside[is_kept]
-        inside, homes = violated_subtours(problem, self._edge_vertices(), x, self._y, self._run.generator)
+        x, y = self._blurred() if problem.n > _LARGE_CLUSTER * problem.m else (x, self._y)
+        inside, homes = violated_subtours(problem, self._edge_vertices(), x, y, self._run.generator)
         new = _new_cuts(inside @ self._hashes + homes, homes)
         is_new = ~np.isin(new["code"], self._cuts["code"])
         self._cuts = np.append(self._cuts, new[is_new])
         self._inside = sparse.vstack([self._inside, inside[is_new]], "csr")
+
+    def _blurred(self) -> tuple[Floats, Floats]:
+        """The x and y in which to look for sets, where a solution would dodge a cut by the next vertex of a cluster.
+
+        They are means over the last rounds. Mostly every edge is also used a little, which favours short borders.
+        """
+        self._edges["mean"] += _NEWEST_SHARE * (self._edges["value"] - self._edges["mean"])
+        self._mean_y += _NEWEST_SHARE * (self._y - self._mean_y)
+        self._blurrings += 1
+        return self._edges["mean"] + (_TRICKLE if self._blurrings % _SHARP_EVERY else 0), self._mean_y
 
     def _prices(self) -> tuple[Prices, Longs]:
         """The duals in whole numbers, and with them the reduced cost of each y, apart from its cluster's dual."""

@@ -16,7 +16,7 @@ from gtsplab._model.costs import Indices
 from gtsplab._search.compiled.problem import Problem, alternatives, halted, members
 from gtsplab._search.linear.min_cut import FlowGraph, flow_graph
 
-_EMPTY = 0.002  # An arc with less room carries no more.
+LEAST_FLOW = 0.002  # An arc with less room carries no more.
 _UNUSED = 0.01  # Nor does a vertex with a smaller y count.
 _VIOLATION = 0.05  # A weaker cut is not worth a row.
 _SOURCE = -1  # In place of the arc by which a search came.
@@ -39,14 +39,14 @@ def _search(problem: Problem, graph: FlowGraph, is_sink: Flags, cluster: int) ->
     """Breadth first, over arcs with room, until a sink is the last in the queue. Returns the length of the queue."""
     count = done = 0
     for vertex in members(problem, cluster):
-        if graph.supply[vertex] > _EMPTY:
+        if graph.supply[vertex] > LEAST_FLOW:
             graph.queue[count], graph.came_by[vertex], graph.reached[vertex] = vertex, _SOURCE, True
             count += 1
     while done < count:
         vertex, done = graph.queue[done], done + 1
         for arc in graph.arcs[graph.first[vertex] : graph.first[vertex + 1]]:
             head = graph.head[arc]
-            if graph.room[arc] > _EMPTY and not graph.reached[head]:
+            if graph.room[arc] > LEAST_FLOW and not graph.reached[head]:
                 graph.queue[count], graph.came_by[head], graph.reached[head] = head, arc, True
                 count += 1
                 if is_sink[problem.cluster_of[head]]:
@@ -134,7 +134,7 @@ def violated_subtours(
     problem: Problem, ends: Indices, x: Floats, y: Floats, generator: np.random.Generator
 ) -> Subtours:
     """`ends` has the two vertices of each edge. No set holds a vertex of the first cluster that was drawn."""
-    n, m, used = problem.n, problem.m, x > _EMPTY
+    n, m, used = problem.n, problem.m, x > LEAST_FLOW
     graph, order = flow_graph(n, ends[used, 0], ends[used, 1], x[used]), generator.permutation(m).astype(np.int32)
     found = _Found(ints(m + 1), ints(_ENTRIES_PER_VERTEX * n), ints(m))
     count = _cut_each(problem, graph, y, order, flags(m), ints(n), flags(n), found)

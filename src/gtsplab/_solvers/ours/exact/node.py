@@ -7,7 +7,7 @@ kept for the nodes that rough solutions cannot settle. Either way every bound is
 from typing import NamedTuple
 
 from gtsplab._search.compiled.problem import Problem
-from gtsplab._search.linear.descent import LEAST_WEIGHT, Point, descend, imbalance_of, next_weight
+from gtsplab._search.linear.descent import LEAST_WEIGHT, Point, descend, next_weight
 from gtsplab._search.linear.simplex import solve_with_stand_in
 from gtsplab._search.run import Run
 from gtsplab._solvers.ours.exact.branching import Brancher, Choice, Decision, decision_rows, open_choices
@@ -121,10 +121,11 @@ class Worker:
     def _descend(self, steps: int, weight: float) -> _Descent:
         relaxation, before = self._relaxation, self._relaxation.point
         program = relaxation.program(weight, relaxation.rows)
-        relaxation.point = values, duals = descend(program, before, steps, self._problem.halt)
+        relaxation.point, imbalance = descend(program, before, steps, self._problem.halt)
+        values, duals = relaxation.point
         lacks = program.needs - program.rows @ values
         objective = float((program.costs * values).sum() + (duals * lacks).sum())
-        return _Descent(objective, float(lacks.max()), imbalance_of(program, before, relaxation.point))
+        return _Descent(objective, float(lacks.max()), imbalance)
 
     def _work_finely(self) -> dict[Choice, float]:
         """Returns what to branch on, or nothing if the node is done with."""
