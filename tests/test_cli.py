@@ -33,7 +33,7 @@ def test_solve_check_and_plot(square, tmp_path):
 
 def test_an_open_path_in_the_files_own_numbers(square):
     answer = json.loads(command("solve", square, "--open", "--start", 6, "--end", 3, "--json").stdout)
-    assert (answer["tour"], answer["cost"]) == ([6, 4, 2, 3], 154)
+    assert (answer["tour"], answer["cost"], answer["gap"]) == ([6, 4, 2, 3], 154, 0)
 
 
 def test_cluster_and_reduce(square, tmp_path):

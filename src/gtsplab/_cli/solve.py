@@ -1,5 +1,6 @@
 """gtsplab solve."""
 
+import math
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -124,7 +125,9 @@ def report(result: Result, as_json: bool, shows_tour: bool) -> None:
             fields += ("walk", "walk_links", "served_cost", "idle_cost", "left_out")
         if overlap_of(result.instance):
             fields += ("serves",)
-        print_json({"cost": result.cost, "tour": result.labels} | {key: getattr(result, key) for key in fields})
+        gap = None if result.gap == math.inf else result.gap  # JSON has no infinity.
+        values = {key: getattr(result, key) for key in fields}
+        print_json({"cost": result.cost, "tour": result.labels, **values, "gap": gap})
     else:
         kind, stops = ("tour", result.labels) if result.walk is None else ("walk", result.walk)
         print(result.summary())
