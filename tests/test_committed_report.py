@@ -1,4 +1,4 @@
-"""The records under reports/ are also the fixture for version 1 of their format."""
+"""The committed report follows from its records, and they hold what they say."""
 
 from helpers import ROOT
 from test_published import IN_THE_WHEEL

@@ -5,7 +5,7 @@ Build an `Instance`, or `read` one, and pass it to `solve`. `toolkit` has parts 
 The names in `__all__` are the public interface. Everything under a name with a leading underscore is private.
 """
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 from gtsplab import toolkit
 from gtsplab._api.bound import Bound, bound

@@ -1,0 +1,40 @@
+"""What was written against release 0.1.0 (commit 930b12c), or by it, still works. Its files are under tests/data."""
+
+import json
+import math
+import subprocess
+import sys
+
+from helpers import ROOT
+from public_surface import public_surface
+
+import gtsplab
+from gtsplab._experiments.plan import Plan
+from gtsplab._experiments.records import read_records
+from gtsplab._reporting.measurements import Measurements, index_records
+
+RELEASE = ROOT / "tests/data/release_0.1.0"
+
+
+def test_no_name_argument_flag_or_key_has_gone():
+    assert set(json.loads((RELEASE / "surface.json").read_text())) - public_surface() == set()
+
+
+def test_its_program_runs(tmp_path):
+    done = subprocess.run([sys.executable, RELEASE / "program.py"], cwd=tmp_path, capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")
+
+
+def test_its_instance_keeps_its_forbidden_edges_and_its_tour():
+    instance = gtsplab.read(RELEASE / "forbidden.gtsp")
+    assert (instance.cost(0, 2), instance.fingerprint) == (math.inf, "acf4f891d4db30f40d7cde3b77b6fbcd")
+    assert gtsplab.check(instance, RELEASE / "forbidden.tour") == 1 + 2 + 4 + 5
+
+
+def test_its_records_open_whole_and_match_its_configs():
+    """There is one record of each variant in its report."""
+    records = read_records(RELEASE / "records.jsonl")
+    assert records == [json.loads(line) for line in (RELEASE / "records.jsonl").read_text().splitlines()]
+    plan = Plan.from_files([RELEASE / f"{name}.yaml" for name in ("config", "papers", "shortened")])
+    matched = {variant for table in plan.tables for variant in Measurements(table, index_records(records)).runs.variant}
+    assert matched == {record["variant"] for record in records}
