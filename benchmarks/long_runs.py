@@ -1,25 +1,28 @@
-"""Make the committed report's missing runs of some variants, on one core, and add them to its records.
+"""Have the workflow make the committed report's missing runs of some variants, and add them to its records.
 
 Run it from a frozen copy of the source, so that all of a variant's runs come from one version:
 
     mkdir ../frozen && git archive COMMIT | tar -x -C ../frozen && cd ../frozen
-    PYTHONPATH=src python benchmarks/long_runs.py real_glkh real_glkh_1s --records CHECKOUT/reports/records.jsonl.gz
+    PYTHONPATH=src python benchmarks/long_runs.py auto_long --cores 2 --records CHECKOUT/reports/records.jsonl.gz
 
 It can be killed at any time, and resumes from the records. A variant's records of any other version are replaced.
 """
 
 import argparse
 import math
+import subprocess
+import sys
+from contextlib import suppress
 from pathlib import Path
 
 from common import lock_beside
 
 from gtsplab._experiments.plan import Plan
 from gtsplab._experiments.records import read_records, write_records
-from gtsplab._experiments.runner import run_batch
 from gtsplab._experiments.tasks import settings_key
 
 CONFIGS = ["config/config.yaml", "config/papers.yaml", "reports/config.yaml"]
+SECONDS_BETWEEN_SAVES = 120
 
 
 def identity(record):
@@ -36,40 +39,47 @@ def add_records(path, new):
         write_records(path, records.values())
 
 
-def published_times(plan):
-    return {
-        (column.method.variant, row.subject.name): row.published_time
-        for table in plan.tables
-        for column in table.columns
-        for row in table.rows
-    }
+def unfinished_batches(plan, variants, records):
+    done = {(*identity(record), record["software"]["source"]) for record in records if record["status"] == "ok"}
+    for batch in plan.batches.values():
+        runs = {
+            (settings_key(method, series), seed, method.code)
+            for method in batch.methods
+            for series in batch.series
+            for seed in series.seeds
+        }
+        if batch.method.variant in variants and not runs <= done:
+            yield batch
+
+
+def run_workflow(outputs, cores, records):
+    """Each output is added to the records soon after it appears. Returns the workflow's exit code."""
+    command = [sys.executable, "-m", "snakemake", *outputs, "--cores", str(cores), "--configfile", *CONFIGS[1:]]
+    workflow, waiting = subprocess.Popen(command), set(outputs)
+    while workflow.returncode is None:
+        with suppress(subprocess.TimeoutExpired):
+            workflow.wait(SECONDS_BETWEEN_SAVES)
+        if made := sorted(path for path in waiting if path.exists()):
+            add_records(records, [record for path in made for record in read_records(path)])
+            waiting -= set(made)
+    return workflow.returncode
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("variants", nargs="+")
     parser.add_argument("--records", type=Path, default=Path("reports/records.jsonl.gz"))
-    parser.add_argument(
-        "--longest", type=float, default=math.inf, help="for now, pass over rows on which the paper took longer"
-    )
+    parser.add_argument("--cores", type=int, default=1)
+    parser.add_argument("--longest", type=float, default=math.inf, help="for now, pass over jobs of more seconds")
     arguments, plan = parser.parse_args(), Plan.from_files(CONFIGS)
-    done = {
-        (*identity(old), old["software"]["source"]) for old in kept_records(arguments.records) if old["status"] == "ok"
-    }
-    paper_times = published_times(plan)
-    for variant in arguments.variants:
-        batches = [batch for batch in plan.batches.values() if batch.method.variant == variant]
-        runs = [
-            (paper_times[variant, series.subject.name], batch, series) for batch in batches for series in batch.series
-        ]
-        for seconds, batch, series in sorted(runs, key=lambda run: run[0]):
-            keys = [(settings_key(method, series), method.code) for method in batch.methods]
-            seeds = tuple(seed for seed in series.seeds if any((key, seed, code) not in done for key, code in keys))
-            if seeds and seconds <= arguments.longest:
-                missing = series.model_copy(update={"seeds": seeds})
-                records = run_batch(batch.model_copy(update={"series": (missing,)}), plan.config.storage)
-                add_records(arguments.records, records)
-                print(variant, series.subject.name, [record.get("error") or record.get("cost") for record in records])
+    if unknown := set(arguments.variants) - {batch.method.variant for batch in plan.batches.values()}:
+        parser.error(f"the report has no runs of {', '.join(sorted(unknown))}")
+    batches = list(unfinished_batches(plan, arguments.variants, kept_records(arguments.records)))
+    chosen = [batch for batch in batches if batch.seconds <= arguments.longest]
+    hours = sum(batch.seconds for batch in chosen) / 3600
+    print(f"{len(chosen)} of the {len(batches)} missing jobs, for about {hours:.1f} CPU hours", flush=True)
+    outputs = [Path(plan.config.results, "batches", f"{batch.name}.jsonl") for batch in chosen]
+    sys.exit(run_workflow(outputs, arguments.cores, arguments.records) if outputs else 0)
 
 
 if __name__ == "__main__":
