@@ -5,6 +5,7 @@ import math
 import subprocess
 import sys
 
+import yaml
 from helpers import ROOT
 from public_surface import public_surface
 
@@ -38,3 +39,7 @@ def test_its_records_open_whole_and_match_its_configs():
     plan = Plan.from_files([RELEASE / f"{name}.yaml" for name in ("config", "papers", "shortened")])
     matched = {variant for table in plan.tables for variant in Measurements(table, index_records(records)).runs.variant}
     assert matched == {record["variant"] for record in records}
+
+
+def test_the_citation_has_the_present_version():
+    assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == gtsplab.__version__
