@@ -32,26 +32,41 @@ def _only(cluster: int) -> int:
 
 
 @inline
-def _fill_row(problem: Problem, arriving: Longs, to_go: Longs, left: int) -> None:
-    """Some of the tails are in `left` themselves, and are never asked for. To pass over them would take longer."""
-    row, n = to_go[left], to_go.shape[1]
-    for tail in range(n):
-        row[tail] = UNBEATEN
+def _list_heads(problem: Problem, to_go: Longs, left: int, heads: Longs, onward: Longs) -> int:
+    """The vertices of `left` and the cost from each on. The last is repeated, so that they come in whole fours."""
+    count = 0
     for cluster in range(cluster_count(problem)):
         if left & _only(cluster):
             for head in members(problem, cluster):
-                onward, costs = to_go[left - _only(cluster), head], arriving[head]
-                for tail in range(n):
-                    row[tail] = min(row[tail], costs[tail] + onward)
+                heads[count], onward[count] = head, to_go[left - _only(cluster), head]
+                count += 1
+    while count % 4:
+        heads[count], onward[count] = heads[count - 1], onward[count - 1]
+        count += 1
+    return count
+
+
+@inline
+def _fill_row(arriving: Longs, heads: Longs, onward: Longs, count: int, row: Longs) -> None:
+    """Some tails are in the row's own set, and are never asked for. To pass over them would take longer."""
+    for tail in range(len(row)):
+        row[tail] = UNBEATEN
+    for at in range(0, count, 4):  # A row is so short that starting its loop takes much of the time.
+        to_a, to_b = arriving[heads[at]], arriving[heads[at + 1]]
+        to_c, to_d = arriving[heads[at + 2]], arriving[heads[at + 3]]
+        from_a, from_b, from_c, from_d = onward[at], onward[at + 1], onward[at + 2], onward[at + 3]
+        for tail in range(len(row)):
+            least = min(min(to_a[tail] + from_a, to_b[tail] + from_b), min(to_c[tail] + from_c, to_d[tail] + from_d))
+            row[tail] = min(row[tail], least)
 
 
 @kernel
-def _best_from(problem: Problem, arriving: Longs, source: int, to_go: Longs, tour: Ints) -> None:
+def _best_from(problem: Problem, arriving: Longs, source: int, to_go: Longs, scratch: Longs, tour: Ints) -> None:
     """to_go[left, vertex] is the cheapest way from `vertex` through the set of clusters `left`, back to `source`.
 
     `arriving[head, tail]` holds the costs, then zeros up to the width of `to_go`.
     """
-    home, m = cluster_at(problem, source), len(tour)
+    home, m, heads, onward = cluster_at(problem, source), len(tour), scratch[0], scratch[1]
     all_others = 2**m - 1 - _only(home)
     for tail in range(to_go.shape[1]):
         to_go[0, tail] = arriving[source, tail]
@@ -59,7 +74,8 @@ def _best_from(problem: Problem, arriving: Longs, source: int, to_go: Longs, tou
         if halted(problem):
             return
         if not left & _only(home):
-            _fill_row(problem, arriving, to_go, left)
+            count = _list_heads(problem, to_go, left, heads, onward)
+            _fill_row(arriving, heads, onward, count, to_go[left])
     tour[0], left = source, all_others
     for position in range(1, m):
         tail = tour[position - 1]
@@ -76,9 +92,9 @@ def best_from_each_source(problem: Problem) -> Iterator[tuple[Ints, Longs]]:
         return
     tour, home = plain_tour(problem), np.diff(problem.start).argmin()
     arriving = np.pad(problem.matrix.T, ((0, 0), (0, -problem.n % _ROW_MULTIPLE))).copy()
-    to_go = np.empty((2**problem.m, arriving.shape[1]), np.int64)
+    to_go, scratch = np.empty((2**problem.m, arriving.shape[1]), np.int64), longs(2, problem.n + 3)
     for source in range(problem.start[home], problem.start[home + 1]):
-        _best_from(problem, arriving, source, to_go, tour)
+        _best_from(problem, arriving, source, to_go, scratch, tour)
         if problem.halt[0]:
             return
         yield tour, to_go
