@@ -239,3 +239,11 @@ def test_a_method_is_not_dropped_for_a_slow_start():
 
 def test_edge_assembly_sees_past_ties(published):
     assert gtsplab.solve(published("89rbg443"), "eax", parameters={"population": 150}).cost <= 633
+
+
+def test_a_small_instance_gets_two_methods_without_a_limit_and_all_with_one():
+    instance = Recipe(family="scattered", vertices=60, cluster_size=3).generate()
+    quick, patient = gtsplab.solve(instance), gtsplab.solve(instance, time_limit=60, iteration_limit=2000)
+    assert {key for key in quick.statistics if "attempts" in key} == {"lns_attempts", "beam_attempts"}
+    assert {"eax_attempts", "kicks_attempts"} <= patient.statistics.keys()
+    assert quick.cost <= 1.03 * patient.cost

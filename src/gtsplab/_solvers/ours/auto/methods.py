@@ -28,6 +28,8 @@ _NEARLY_SYMMETRIC = 0.2  # Below this `skew`, a tour for the mean of the two dir
 _SMALL_CLUSTER = 7  # Up to this mean size, edge assembly needs no help with compact clusters.
 _FEW_CLUSTERS = 120  # Up to here, the mean of the two directions is no better a start than any other.
 _MANY_CLUSTERS = 300  # Above this, directed edge assembly falls behind.
+_SMALL_INSTANCE = 50  # Clusters of an instance that should be solved at once,
+_SMALL_VERTICES = 160  # and its vertices.
 _MOST_REBUILT = 500  # Clusters. A beam's tables grow with the square of their number.
 
 # An attempt's *effort* multiplies its population or its steps. These are for an effort of 1, which is the most that a
@@ -35,6 +37,7 @@ _MOST_REBUILT = 500  # Clusters. A beam's tables grow with the square of their n
 _POPULATION = 170
 _POPULATION_FOR_LARGE_CLUSTERS = 34  # It falls to this as clusters grow, because each child takes longer.
 _PAIRS_PER_TOUR = 6  # A small instance needs only one tour for each so many pairs of clusters.
+_FULL_EFFORT_FROM = 80  # Clusters. With fewer, removal and insertion alone gets less.
 _FOUNDERS = 20
 _BREEDING_STEPS = 20  # For each founder and cluster.
 _INSERTION_STEPS = 500  # For each cluster.
@@ -54,7 +57,7 @@ _ELITE_COPIES = 4  # Of each winner, so that it meets several of the others.
 _SHAPE_SHARE = 0.4  # Of an attempt's time, for the undirected tour.
 
 
-def suitable_methods(problem: Problem, run: Run, team: Team) -> list[Method]:
+def suitable_methods(problem: Problem, run: Run, team: Team, briefly: bool) -> list[Method]:
     """Leave out only those that cannot win, to save the time of trying them and of compiling them."""
     m, scattering, directed = problem.m, scatter(problem), not problem.reversible
     run.statistics["scatter"] = round(scattering, 2)
@@ -73,8 +76,13 @@ def suitable_methods(problem: Problem, run: Run, team: Team) -> list[Method]:
         methods.append(_Reinsertion(survey, run, team, compact))
     if directed or not compact:
         methods.append(_Kicking(survey, run, team))
-    if scattering >= _SCATTERED and m <= _MOST_REBUILT:
+    has_beams = scattering >= _SCATTERED and m <= _MOST_REBUILT
+    if has_beams:
         methods.append(_Beams(survey, run, team))
+    is_small = m <= _SMALL_INSTANCE and problem.n <= _SMALL_VERTICES
+    if briefly and is_small and (has_beams or nearly_symmetric or not directed):
+        # Setting a method up would take as long as running it, and the others seldom beat these two.
+        return [method for method in methods if isinstance(method, _Reinsertion | _Beams)] or methods
     return methods
 
 
@@ -110,6 +118,7 @@ class _Reinsertion(Method):
         super().__init__(greatest_effort=2 + survey.problem.m / 25)
         self._survey, self._problem, self._run, self._team = survey, survey.problem, run, team
         self._heat, self._most_removed = (_MILD_HEAT, _FEW_REMOVED) if compact else (HEAT, MOST_REMOVED)
+        self.brief_effort = min(1, survey.problem.m / _FULL_EFFORT_FROM)
         self._has_bred = False  # In the latest attempt.
 
     @cached_property

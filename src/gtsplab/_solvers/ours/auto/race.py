@@ -18,7 +18,8 @@ class Method(ABC):
     """Deadlines are on the run's clock."""
 
     name: str
-    first_effort = 1.0  # When it has no rival, and there is a time limit.
+    first_effort = 1.0  # When it has no rival, and there is a time limit,
+    brief_effort = 1.0  # and when there is none.
 
     def __init__(self, greatest_effort: float) -> None:
         self.greatest_effort = greatest_effort  # Beyond this, a second attempt is worth more than a longer first one.
@@ -67,7 +68,7 @@ class Race:
     def run_briefly(self) -> None:
         """With fixed efforts, so that a seed decides the result."""
         if len(self._leaders) == 1:
-            self._attempt(self._leaders[0], effort=1, share=1)
+            self._attempt(self._leaders[0], self._leaders[0].brief_effort, share=1)
         else:
             difficulty = min(1, self._problem.m / _EASY) ** 2
             for trial in _TRIALS_WITHOUT_LIMIT:

@@ -18,7 +18,7 @@ from gtsplab._solvers.ours.ordered.solver import search_in_order
 from gtsplab._solvers.ours.teamwork import Team
 
 _ENUMERATION_WORK = 3e7  # Costs looked at. Up to here, a proof takes no longer than a search.
-
+_SHARE_WITHOUT_LIMIT = 0.5  # Of that, as the search is then a brief one.
 _MORE_FOR_THREE = 100  # With only three clusters there is no other search to speak of.
 
 
@@ -27,7 +27,8 @@ class Parameters(Settings):
 
 
 def solve(problem: Problem, parameters: Parameters, run: Run) -> None:
-    if enumeration_work(np.diff(problem.start)) < _ENUMERATION_WORK:
+    most_work = _ENUMERATION_WORK * (_SHARE_WITHOUT_LIMIT if run.time_limit is None else 1)
+    if enumeration_work(np.diff(problem.start)) < most_work:
         solve_by_enumeration(problem, run)
     else:
         search(problem, run, fills_time=run.time_limit is not None)
@@ -48,7 +49,7 @@ def solve_on_graph(tasks: Tasks, run: Run, record: WalkRecord) -> bool:
 def search(problem: Problem, run: Run, fills_time: bool) -> None:
     problem = with_mirror(problem)
     with Team(run.threads) as team:
-        race = Race(problem, run, suitable_methods(problem, run, team))
+        race = Race(problem, run, suitable_methods(problem, run, team, briefly=not fills_time))
         if fills_time:
             race.fill_time()
         else:
