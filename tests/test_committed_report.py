@@ -1,5 +1,6 @@
 """The committed report follows from its records, and they hold what they say."""
 
+import pytest
 from helpers import ROOT
 from test_published import IN_THE_WHEEL
 
@@ -8,18 +9,30 @@ from gtsplab._experiments.catalogue import networks
 from gtsplab._experiments.plan import Plan
 from gtsplab._experiments.records import read_records
 from gtsplab._reporting.measurements import Measurements, index_records
+from gtsplab._reporting.overview import overview_sheet
 from gtsplab._reporting.scoreboard import scoreboard_sheet
+from gtsplab._reporting.standings import standings
 
 RECORDS = ROOT / "reports/records.jsonl.gz"
 
 
-def test_the_committed_scoreboard_follows_from_the_records():
+@pytest.fixture(scope="module")
+def tables():
     plan = Plan.from_files(
         [ROOT / name for name in ("config/config.yaml", "config/papers.yaml", "reports/config.yaml")]
     )
     index = index_records(read_records(RECORDS))
-    tables = {table.name: Measurements(table, index) for table in plan.tables}
+    return {table.name: Measurements(table, index) for table in plan.tables}
+
+
+def test_the_committed_scoreboard_follows_from_the_records(tables):
     assert scoreboard_sheet(tables).csv() == (ROOT / "reports/tables/scoreboard.csv").read_text()
+
+
+def test_the_readmes_table_follows_from_the_records(tables):
+    """After `make report`, copy it from reports/tables/overview.md."""
+    rows = [line for line in overview_sheet(list(standings(tables))).markdown() if line.startswith("|")]
+    assert len(rows) > 2 and "\n" + "\n".join(rows) + "\n\n" in (ROOT / "README.md").read_text()
 
 
 def test_recorded_tours_have_their_recorded_costs(published):

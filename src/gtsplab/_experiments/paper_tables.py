@@ -19,6 +19,8 @@ Layout = Literal[
     "precedences",
 ]
 SMALL_NETWORK_SETS = ("A100", "M", "HD", "HG", "P")
+# The time limit of a run: of GLNS, GLKH and GK, and of the ILS.
+PEER_SECONDS = {"library_baf": (300, 335), "library_mom": (300, 335), "library_large": (1200, 1341)}
 
 _HELSGAUN_MACHINE = "an Intel i7-3770 at 3.4 GHz, in C"
 _GUTIN_MACHINE = "an AMD Athlon 64 X2 at 3 GHz, in C++ and C#"
@@ -73,7 +75,8 @@ def _benefit(number: int, file: str, solver: str, reductions: tuple[str, ...], *
     )
 
 
-def _library(name: str, subject: str, seconds: int, ils_seconds: int, *errata: str) -> PaperTable:
+def _library(name: str, subject: str, *errata: str) -> PaperTable:
+    seconds, ils_seconds = PEER_SECONDS[f"library_{name.lower()}"]
     return PaperTable(
         f"{name}: {subject}",
         "library",
@@ -205,16 +208,12 @@ PAPER_TABLES = {
     "library_baf": _library(
         "BAF",
         "scattered clusters",
-        300,
-        335,
         "The instances are rebuilt from TSPLIB by the library's rule. We found no original file to compare them with.",
     ),
-    "library_mom": _library("MOM", "large and uneven clusters", 300, 335),
+    "library_mom": _library("MOM", "large and uneven clusters"),
     "library_large": _library(
         "LARGE",
         "the very large instances that both papers ran",
-        1200,
-        1341,
         "49usa1097 is left out: the papers' file has its distances on another scale.",
         "GK's cells are blank where it ran out of memory. GLKH overran its limit on the largest instances.",
     ),

@@ -1,5 +1,6 @@
 """One look for every figure."""
 
+import math
 from pathlib import Path
 from typing import Any
 
@@ -28,9 +29,14 @@ def look(index: int, **changes: Any) -> dict[str, Any]:
     }
 
 
-def new_figure(panels: int = 1, width: float = 5.0, height: float = 3.6) -> tuple[Figure, list[Axes]]:
-    figure = Figure(figsize=(width * panels, height), layout="constrained")
-    axes = [figure.add_subplot(1, panels, number + 1) for number in range(panels)]
+def new_figure(
+    panels: int = 1, width: float = 5.0, height: float = 3.6, in_a_row: int | None = None
+) -> tuple[Figure, list[Axes]]:
+    """`width` and `height` are those of a panel."""
+    columns = min(panels, in_a_row or panels)
+    rows = math.ceil(panels / columns)
+    figure = Figure(figsize=(width * columns, height * rows), layout="constrained")
+    axes = [figure.add_subplot(rows, columns, number + 1) for number in range(panels)]
     for ax in axes:
         ax.spines[["top", "right"]].set_visible(False)
     return figure, axes

@@ -23,10 +23,12 @@ from gtsplab._reporting.gutin_layouts import benefit_sheet, estimate_sheet, riva
 from gtsplab._reporting.latex import latex_lines
 from gtsplab._reporting.layouts import library_sheet, precedence_sheet, quality_sheet, reduction_sheet
 from gtsplab._reporting.measurements import Measurements, RecordIndex, index_records
+from gtsplab._reporting.overview import overview_picture, overview_sheet
 from gtsplab._reporting.profiles import profiles_picture
 from gtsplab._reporting.proofs import proofs_sheet
 from gtsplab._reporting.scoreboard import scoreboard_sheet
 from gtsplab._reporting.sheet import Sheet
+from gtsplab._reporting.standings import standings
 from gtsplab._reporting.summary import summary_lines
 
 _LAYOUTS: dict[str, Callable[[Measurements], Sheet]] = {
@@ -98,6 +100,8 @@ def _sections(plan: Plan, planned: dict[str, Measurements]) -> Iterator[Section]
     tables = {name: data for name, data in planned.items() if not data.runs.empty}
     if any(table.paper for table in plan.tables):
         yield Section([scoreboard_sheet(planned)], [])
+    if found_standings := list(standings(tables)):
+        yield Section([overview_sheet(found_standings)], [overview_picture(found_standings)])
     if failures := failures_sheet(list(tables.values())):
         yield Section([failures], [])
     if mixed := mixed_versions_sheet(list(tables.values())):

@@ -26,7 +26,7 @@ def times_to_target(runs: pd.DataFrame) -> pd.Series:
     return pd.Series(times, index=runs.index, dtype=float)
 
 
-def _errors_over_time(runs: pd.DataFrame, times: Array) -> Array:
+def errors_over_time(runs: pd.DataFrame, times: Array) -> Array:
     """The mean error at each time; NaN until every run has a tour."""
     curves = []
     for trace, reference in zip(runs["trace"], runs["reference"], strict=True):
@@ -55,7 +55,7 @@ def profiles_picture(data: Measurements) -> Picture:
         own = runs[runs["variant"] == variant]
         _share_curve(profile, ratios[variant], (1, widest), label, index)
         _share_curve(target, own["reached"], (_SHORTEST, longest), label, index)
-        anytime.plot(times, _errors_over_time(own[own["status"] == "ok"], times), **look(index, marker=""))
+        anytime.plot(times, errors_over_time(own[own["status"] == "ok"], times), **look(index, marker=""))
     profile.set(title="Performance profile", xlabel="median time to target / the fastest's", ylabel="instances (%)")
     target.set(title="Time to target", xlabel="CPU time (s)", ylabel="runs at the target (%)")
     anytime.set(title="Anytime curve", xlabel="CPU time (s)", ylabel="mean error (%)")

@@ -1,0 +1,120 @@
+"""The case at a glance: a table and a picture of our default solver against its published rivals."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from gtsplab._plotting.style import PUBLISHED_COLOUR, look, new_figure
+from gtsplab._reporting.figures import Picture
+from gtsplab._reporting.profiles import errors_over_time
+from gtsplab._reporting.sheet import PUBLISHED, Heading, Sheet
+from gtsplab._reporting.standings import Rival, Standing
+
+_PRINTED_DIGITS = 2  # Of the rivals' errors.
+_PANELS_IN_A_ROW = 3
+_LINEAR_ERRORS = 0.01  # Percent. The axis is logarithmic beyond.
+_GREATEST_ERROR = 30  # The very first tours are far worse.
+_MEASURED = "measured"
+_HEADINGS = [
+    Heading("library", "", "Library"),
+    Heading("instances", "", "Instances"),
+    Heading("published_rival", PUBLISHED, "strongest rival"),
+    Heading("published_runs", PUBLISHED, "runs"),
+    Heading("published_error_pct", PUBLISHED, "error (%)", 3),
+    Heading("published_optimal_pct", PUBLISHED, "hits (%)", 1),
+    Heading("measured_runs", _MEASURED, "runs of auto"),
+    Heading("measured_error_pct", _MEASURED, "error (%)", 3),
+    Heading("measured_optimal_pct", _MEASURED, "hits (%)", 1),
+    Heading("behind", "", "Where we lose"),
+]
+_NOTES = [
+    "An error is the mean percentage above the library's best value, and a hit is a run that reaches it. Arc routing "
+    "is averaged by set, as in its paper.",
+    "The strongest rival has the least error of those with results on every instance. "
+    "Its times are from other hardware.",
+    "We lose where our mean error, to the two decimals that the papers print, is above that rival's.",
+]
+
+
+def _duration(seconds: float) -> str:
+    return f"{seconds / 3600:.1f} h" if seconds >= 1800 else f"{seconds:.0f} s"
+
+
+def _runs_of_rival(rival: Rival) -> str:
+    if rival.seeds is None:
+        return ""
+    return f"{rival.seeds} x {'up to' if rival.time_limit else 'about'} {_duration(rival.seconds)}"
+
+
+def _our_runs(standing: Standing) -> str:
+    series = standing.column.series.values()
+    seeds, longest = min(len(one.seeds) for one in series), max(one.time_limit or math.inf for one in series)
+    return f"{seeds} x " + (f"up to {_duration(longest)}" if longest < math.inf else "to its own stop")
+
+
+def _losses(standing: Standing) -> str:
+    behind = standing.results["error_pct"].round(_PRINTED_DIGITS) - standing.rivals[0].results["error_pct"]
+    behind = behind[behind > 10**-_PRINTED_DIGITS / 2]
+    if behind.empty:
+        return "nowhere"
+    worst = f"on {behind.idxmax()}, by {behind.max():.{_PRINTED_DIGITS}f} %"
+    return worst if len(behind) == 1 else f"on {len(behind)}, most {worst}"
+
+
+def overview_sheet(standings: Sequence[Standing]) -> Sheet:
+    rows = []
+    for standing in standings:
+        rival, covered = standing.rivals[0], standing.runs["row"].nunique()
+        rows.append(
+            {
+                "library": standing.library,
+                "instances": f"{covered}" if covered == standing.instances else f"{covered} of {standing.instances}",
+                "published_rival": f"{rival.name} ({rival.year})" if rival.year else rival.name,
+                "published_runs": _runs_of_rival(rival),
+                **rival.results.mean().add_prefix("published_").to_dict(),
+                "measured_runs": _our_runs(standing),
+                **standing.results.mean().add_prefix("measured_").to_dict(),
+                "behind": _losses(standing),
+            }
+        )
+    title = "Our default solver against the strongest published rival"
+    return Sheet("overview", title, _HEADINGS, pd.DataFrame(rows), notes=_NOTES)
+
+
+def _draw_panel(ax: Axes, standing: Standing) -> None:
+    times = np.geomspace(1e-2, max(standing.runs["cpu_seconds"].max(), 2e-2), 200)
+    errors = np.mean([errors_over_time(runs, times) for _, runs in standing.runs.groupby("unit")], axis=0)
+    ax.axhline(0, color=PUBLISHED_COLOUR, linewidth=0.8, linestyle=":", label="published: the best value")
+    ax.plot(times, errors, label="measured: auto", **look(0, markevery=[-1]))
+    timed = [rival for rival in standing.rivals if not math.isnan(rival.seconds)]
+    for place, rival in enumerate(timed):
+        point = rival.seconds, rival.results["error_pct"].mean()
+        label = "published: a rival, on other hardware"
+        ax.plot(*point, label=label, **look(1, linestyle="none", markersize=4.5))
+        # Rivals with like errors get their names on opposite sides.
+        shift, side = (-6, "right") if place % 2 else (6, "left")
+        ax.annotate(rival.name, point, xytext=(shift, 0), textcoords="offset points", fontsize=8, ha=side, va="center")
+    ax.set_yscale("symlog", linthresh=_LINEAR_ERRORS, linscale=0.5)
+    ax.set(xscale="log", xlabel="time for a run (s)", ylabel="mean error (%)")
+    ax.set_title(standing.library, fontsize=10)
+    ax.margins(x=0.15, y=0.08)
+    ax.set_ylim(top=_GREATEST_ERROR)
+    ax.xaxis.set_major_formatter("{x:g}")
+    ax.yaxis.set_major_formatter("{x:g}")
+    ax.grid(alpha=0.25)
+
+
+def overview_picture(standings: Sequence[Standing]) -> Picture:
+    figure, axes = new_figure(len(standings), width=3.8, height=2.8, in_a_row=_PANELS_IN_A_ROW)
+    for ax, standing in zip(axes, standings, strict=True):
+        _draw_panel(ax, standing)
+    legend = {label: handle for ax in axes for handle, label in zip(*ax.get_legend_handles_labels(), strict=True)}
+    figure.legend(legend.values(), legend, loc="outside lower center", ncols=3, frameon=False, fontsize=9)
+    caption = (
+        "Error against time. Our curve follows the runs of the table above, from when every one has a tour. "
+        "A rival stands at its mean time, or at its limit where only that was printed."
+    )
+    return Picture("overview", caption, figure)

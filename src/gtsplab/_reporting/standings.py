@@ -1,0 +1,133 @@
+"""Our default solver and its published rivals on each library: what the overview's table and picture show."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import pandas as pd
+
+from gtsplab._experiments.paper_tables import PAPER_TABLES, PEER_SECONDS
+from gtsplab._experiments.plan import Column
+from gtsplab._reporting.arc_layout import published_sets, set_of_rows
+from gtsplab._reporting.measurements import Measurements
+
+_GLNS_PAPER, _ILS_PAPER = 2017, 2022  # The first also ran GLKH and GK.
+
+
+class Rival(NamedTuple):
+    name: str
+    year: int | None
+    seeds: int | None
+    results: pd.DataFrame  # error_pct, and where they were printed optimal_pct and time_s.
+    time_limit: float | None = None
+
+    @property
+    def seconds(self) -> float:
+        """Its mean time, or else its limit; NaN if neither was printed."""
+        return float(self.results["time_s"].mean()) if "time_s" in self.results else self.time_limit or math.nan
+
+
+@dataclass
+class Standing:
+    """Results are by *unit*: an instance, or for arc routing a set of them, as the rivals' were printed."""
+
+    library: str
+    column: Column
+    runs: pd.DataFrame  # With the column `unit`.
+    rivals: list[Rival]  # Over the same units, the strongest first.
+    instances: int  # In the library, whether they were run or not.
+
+    @property
+    def results(self) -> pd.DataFrame:
+        return self.runs.groupby("unit", sort=False).agg(error_pct=("error_pct", "mean"), optimal_pct=("hit", "mean"))
+
+
+def _printed(table: str, name: str, year: int) -> Rival:
+    paper = PAPER_TABLES[table]
+    results = pd.DataFrame(paper.rows()).set_index("instance").apply(pd.to_numeric, errors="coerce")
+    return Rival(name, year, paper.seeds, results)
+
+
+def _on_gtsplib(data: Measurements) -> list[Rival]:
+    return [
+        _printed("helsgaun_table2", "GLKH", 2015),
+        _printed("helsgaun_table4", "GLKH, one run", 2015),
+        _printed("memetic_table3", "GK", 2010),
+    ]
+
+
+def _on_very_large(data: Measurements) -> list[Rival]:
+    rival = _printed("helsgaun_table5", "GLKH", 2015)
+    hits = 100.0 * (rival.results["cost"] <= rival.results["best_known"])
+    return [rival._replace(results=rival.results.assign(optimal_pct=hits))]
+
+
+def _on_networks(data: Measurements) -> list[Rival]:
+    return [Rival("GLKH", 2015, 1, published_sets(data))]
+
+
+def _peers(data: Measurements) -> list[Rival]:
+    seconds, ils_seconds = PEER_SECONDS[data.table.name]
+    return [
+        Rival(
+            name,
+            _ILS_PAPER if name == "ILS" else _GLNS_PAPER,
+            10,
+            pd.DataFrame({key: data.published[f"{name.lower()}_{key}"] for key in ("error_pct", "optimal_pct")}),
+            ils_seconds if name == "ILS" else seconds,
+        )
+        for name in ("GLNS", "GLKH", "GK", "ILS")
+    ]
+
+
+def _best_values(year: int | None) -> Callable[[Measurements], list[Rival]]:
+    """Where we found no solver's results on a whole library, the best value of any stands in for them."""
+    return lambda data: [Rival("the best known", year, None, data.published.assign(error_pct=0.0)[["error_pct"]])]
+
+
+class _Library(NamedTuple):
+    name: str
+    table: str
+    variants: tuple[str, ...]  # The first whose runs are all made is shown.
+    rivals: Callable[[Measurements], list[Rival]]
+
+
+_LIBRARIES = (
+    _Library("GTSPLIB, 40 to 217 clusters", "helsgaun_table4", ("auto_3s",), _on_gtsplib),
+    _Library("GTSPLIB, to 17,180 clusters", "helsgaun_table5", ("auto_long", "auto_large"), _on_very_large),
+    _Library("LARGE", "library_large", ("auto_long",), _peers),
+    _Library("BAF, scattered clusters", "library_baf", ("auto_3s",), _peers),
+    _Library("MOM, uneven clusters", "library_mom", ("auto_3s",), _peers),
+    _Library("Arc routing", "helsgaun_table6", ("auto_arc",), _on_networks),
+    _Library("PCGTSP, precedences", "library_pcgtsp", ("auto_10s",), _best_values(2021)),
+    _Library("Sheet cutting", "library_cutting", ("auto_10s",), _best_values(2022)),
+    _Library("SOP, precedences", "library_sop", ("auto_10s",), _best_values(None)),
+)
+
+
+def standings(tables: Mapping[str, Measurements]) -> Iterator[Standing]:
+    """For the libraries on which every planned run of ours has given a tour."""
+    for library in _LIBRARIES:
+        data = tables.get(library.table)
+        columns = [column for name in library.variants if data and (column := _finished_column(data, name))]
+        if data and columns:
+            yield _standing(library, data, columns[0])
+
+
+def _finished_column(data: Measurements, variant: str) -> Column | None:
+    for column in data.columns:
+        if column.method.variant == variant and column.method.solver == "auto":
+            planned = sum(len(series.seeds) for series in column.series.values())
+            return column if (data.good["variant"] == variant).sum() == planned else None
+    return None
+
+
+def _standing(library: _Library, data: Measurements, column: Column) -> Standing:
+    runs = data.good[data.good["variant"] == column.method.variant]
+    is_by_set = library.rivals is _on_networks
+    runs = runs.assign(unit=runs["row"].map(set_of_rows(data)) if is_by_set else runs["row"])
+    rivals = [rival._replace(results=rival.results.reindex(runs["unit"].unique())) for rival in library.rivals(data)]
+    complete = [rival for rival in rivals if rival.results["error_pct"].notna().all()]
+    ranked = sorted(complete, key=lambda rival: rival.results["error_pct"].mean())
+    return Standing(library.name, column, runs, ranked, len(data.table.rows))
