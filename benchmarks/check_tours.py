@@ -72,6 +72,8 @@ class ClusteredInstance:
         fields = tsplib_fields(text)
         self.size, self.metric = int(fields["DIMENSION"][0]), fields["EDGE_WEIGHT_TYPE"][0]
         require(self.metric in ("EUC_2D", "CEIL_2D", "EXPLICIT"), f"this script cannot read {self.metric}")
+        require("FIXED_EDGES_SECTION" not in fields, "this script cannot read fixed edges")
+        require(not any(map(float, fields.get("NODE_WEIGHT_SECTION", []))), "this script cannot read vertex weights")
         numbers = list(map(float, fields.get("NODE_COORD_SECTION", [])))
         self.points = list(zip(numbers[1::3], numbers[2::3], strict=True))
         # The published values for PCGTSP are for costs that are rounded half to even, as `round` does.
@@ -82,6 +84,8 @@ class ClusteredInstance:
         self.cluster_of = {vertex: lowest for members in clusters for lowest in [min(members)] for vertex in members}
         self.clusters = set(self.cluster_of.values())
         self.precedences = self._marked_precedences()
+        for before, *later in rows_ended_by_minus_one(fields.get("GTSP_SET_ORDERING", [])):
+            self.precedences |= {(min(clusters[before]), min(clusters[after])) for after in later}
         if "START_GROUP_SECTION" in fields:
             first = min(clusters[int(fields["START_GROUP_SECTION"][0]) - 1])
             self.precedences |= {(first, other) for other in self.clusters - {first}}
@@ -156,6 +160,7 @@ class Network:
         require(set(self.places) == {step[0] for step in steps}, "the walk leaves out a vertex")
         total = 0
         for here, there, index in steps:
+            require(0 <= index < len(self.links), f"there is no link {index}")
             tail, head, forwards, backwards, _ = self.links[index]
             require((here, there) in ((tail, head), (head, tail)), f"link {index} does not join {here} and {there}")
             total += forwards if (here, there) == (tail, head) else backwards
@@ -197,7 +202,7 @@ def main():
         else:
             print(f"{row['instance']}: valid, {row['measured']} against the published {row['published']}")
     print(f"{len(rows) - failures} of {len(rows)} tours are confirmed")
-    sys.exit(1 if failures else 0)
+    sys.exit(1 if failures or not rows else 0)
 
 
 if __name__ == "__main__":

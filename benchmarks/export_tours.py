@@ -19,14 +19,17 @@ from gtsplab._model.streets.walks import CIRCUIT
 TOURS = Path("reports/tours")
 INTRODUCTION = """# Tours below a published value
 
-Later work may have gone lower, so these are no records. One command fetches the instances and checks every tour:
+Later work may have gone lower, so we do not claim that these are the best ever found.
+One command fetches the instances and checks every tour:
 
 ```sh
 snakemake --cores 1 check_tours
 ```
 
 [The checker](../../benchmarks/check_tours.py) uses only Python's standard library, and shares no code with gtsplab. It
-also works out each instance's fingerprint, and compares it with the one in [index.csv](index.csv).
+also works out each instance's fingerprint, and compares it with the one in [index.csv](index.csv). A test
+holds that file to the catalogue, whose fingerprints are those of the published files. PCGTSP's costs are rounded, half
+to even, as they were for its published values; unrounded, a tour need not be below them.
 `benchmarks/export_tours.py` writes this folder from the run records.
 
 | instance | published | source | measured | variant | seed | found after (CPU s) |

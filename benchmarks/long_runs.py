@@ -5,7 +5,8 @@ Run it from a frozen copy of the source, so that all of a variant's runs come fr
     mkdir ../frozen && git archive COMMIT | tar -x -C ../frozen && cd ../frozen
     PYTHONPATH=src python benchmarks/long_runs.py auto_long --cores 2 --records CHECKOUT/reports/records.jsonl.gz
 
-It can be killed at any time, and resumes from the records. A variant's records of any other version are replaced.
+It can be killed at any time, and resumes from the records. Those of another version are replaced run by run, and
+until that is done the report warns that the column mixes versions.
 """
 
 import argparse

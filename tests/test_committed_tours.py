@@ -108,6 +108,8 @@ def test_the_checker_accepts_a_right_tour(tmp_path, instance, solution, cost):
         (SQUARE, tour(1, 6, 2, 3, 4), {}, "each cluster once"),
         (SQUARE, "no tour", {}, "a file is damaged"),
         (SOP, tour(1, 2, 3, 4), {}, "a precedence is broken"),
+        (SQUARE.replace("EOF", "GTSP_SET_ORDERING\n3 2 -1\nEOF"), tour(1, 2, 3, 4), {}, "a precedence is broken"),
+        (NETWORK, walk((1, 2, 0), (2, 3, 1), (3, 4, 3), (4, 1, -1)), {}, "there is no link -1"),
         (NETWORK, walk((1, 2, 0), (2, 3, 1), (3, 4, 3)), {}, "not closed"),
         (NETWORK, walk((1, 3, 2), (3, 4, 3), (4, 1, 4)), {}, "leaves out a required link"),
         (NETWORK, walk((1, 2, 0), (2, 3, 1), (3, 1, 2)), {}, "leaves out a vertex"),

@@ -18,14 +18,19 @@ def test_the_strongest_rival_has_its_printed_averages():
     (row,) = overview_sheet(on_baf(lambda row: 0)).body.to_dict("records")
     assert (row["published_rival"], row["published_runs"]) == ("GLNS (2017)", "10 x up to 300 s")
     assert (round(row["published_error_pct"], 2), round(row["published_optimal_pct"])) == (0.07, 89)
-    assert (row["instances"], row["measured_runs"], row["behind"]) == ("45", "2 x up to 3 s", "nowhere")
+    assert (row["instances"], row["measured_runs"], row["behind"]) == ("45", "2 x 1 s, limit 3 s", "0")
 
 
 def test_losses_are_counted_to_the_printed_digits():
     """GLNS has no error on the first three rows."""
     (row,) = overview_sheet(on_baf(lambda row: {0: 0.004, 1: 0.9, 2: 0.2}.get(row, 0))).body.to_dict("records")
-    assert row["behind"] == "on 2, most on baf20kroE100, by 0.90 %"
+    assert (row["behind"], row["above_best"]) == ("2; worst baf20kroE100, by 0.90 %", 3)
     assert (row["measured_error_pct"], row["measured_optimal_pct"]) == pytest.approx((1.104 / 45, 100 * 42 / 45))
+
+
+def test_mixed_versions_are_marked():
+    found = on_baf(lambda row: 0, change=lambda record: record | {"software": {"source": record["seed"]}})
+    assert overview_sheet(found).body["measured_runs"][0].endswith("mixed versions")
 
 
 def test_an_unfinished_column_is_left_out():

@@ -28,40 +28,44 @@ _HEADINGS = [
     Heading("measured_runs", _MEASURED, "runs of auto"),
     Heading("measured_error_pct", _MEASURED, "error (%)", 3),
     Heading("measured_optimal_pct", _MEASURED, "hits (%)", 1),
-    Heading("behind", "", "Where we lose"),
+    Heading("behind", "", "We lose to that rival on"),
+    Heading("above_best", "", "We miss the best value on"),
 ]
 _NOTES = [
     "An error is the mean percentage above the library's best value, and a hit is a run that reaches it. Arc routing "
     "is averaged by set, as in its paper.",
     "The strongest rival has the least error of those with results on every instance. "
     "Its times are from other hardware.",
-    "We lose where our mean error, to the two decimals that the papers print, is above that rival's.",
+    "We lose where our mean error, to the two decimals that the papers print, is above that rival's. "
+    "We miss the best value on an instance if any run does.",
+    "Runs are given as seeds x mean time. Each table states its own stop rules.",
 ]
 
 
 def _duration(seconds: float) -> str:
-    return f"{seconds / 3600:.1f} h" if seconds >= 1800 else f"{seconds:.0f} s"
+    return f"{seconds / 3600:.1f} h" if seconds >= 3600 else f"{seconds:.{1 if seconds < 1 else 0}f} s"
 
 
 def _runs_of_rival(rival: Rival) -> str:
     if rival.seeds is None:
         return ""
-    return f"{rival.seeds} x {'up to' if rival.time_limit else 'about'} {_duration(rival.seconds)}"
+    if rival.time_limit:
+        return f"{rival.seeds} x up to {_duration(rival.time_limit)}"
+    return f"{rival.seeds} x {_duration(rival.seconds)}, median {_duration(rival.results['time_s'].median())}"
 
 
 def _our_runs(standing: Standing) -> str:
-    series = standing.column.series.values()
+    series, runs = standing.column.series.values(), standing.runs
     seeds, longest = min(len(one.seeds) for one in series), max(one.time_limit or math.inf for one in series)
-    return f"{seeds} x " + (f"up to {_duration(longest)}" if longest < math.inf else "to its own stop")
+    text = f"{seeds} x {_duration(runs.groupby('unit')['cpu_seconds'].mean().mean())}"
+    text += f", limit {_duration(longest)}" if longest < math.inf else ""
+    return text + ("; mixed versions" if runs["source"].nunique() > 1 else "")
 
 
 def _losses(standing: Standing) -> str:
     behind = standing.results["error_pct"].round(_PRINTED_DIGITS) - standing.rivals[0].results["error_pct"]
     behind = behind[behind > 10**-_PRINTED_DIGITS / 2]
-    if behind.empty:
-        return "nowhere"
-    worst = f"on {behind.idxmax()}, by {behind.max():.{_PRINTED_DIGITS}f} %"
-    return worst if len(behind) == 1 else f"on {len(behind)}, most {worst}"
+    return f"{len(behind)}; worst {behind.idxmax()}, by {behind.max():.{_PRINTED_DIGITS}f} %" if len(behind) else "0"
 
 
 def overview_sheet(standings: Sequence[Standing]) -> Sheet:
@@ -78,6 +82,7 @@ def overview_sheet(standings: Sequence[Standing]) -> Sheet:
                 "measured_runs": _our_runs(standing),
                 **standing.results.mean().add_prefix("measured_").to_dict(),
                 "behind": _losses(standing),
+                "above_best": standing.runs.loc[standing.runs["hit"] == 0, "row"].nunique(),
             }
         )
     title = "Our default solver against the strongest published rival"

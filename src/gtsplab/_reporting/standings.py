@@ -36,7 +36,7 @@ class Standing:
     column: Column
     runs: pd.DataFrame  # With the column `unit`.
     rivals: list[Rival]  # Over the same units, the strongest first.
-    instances: int  # In the library, whether they were run or not.
+    instances: int  # In the whole library, whether we have them or not.
 
     @property
     def results(self) -> pd.DataFrame:
@@ -52,7 +52,7 @@ def _printed(table: str, name: str, year: int) -> Rival:
 def _on_gtsplib(data: Measurements) -> list[Rival]:
     return [
         _printed("helsgaun_table2", "GLKH", 2015),
-        _printed("helsgaun_table4", "GLKH, one run", 2015),
+        _printed("helsgaun_table4", "GLKH in 60 s", 2015),
         _printed("memetic_table3", "GK", 2010),
     ]
 
@@ -91,17 +91,18 @@ class _Library(NamedTuple):
     table: str
     variants: tuple[str, ...]  # The first whose runs are all made is shown.
     rivals: Callable[[Measurements], list[Rival]]
+    instances: int | None = None  # If there are more than its table has.
 
 
 _LIBRARIES = (
     _Library("GTSPLIB, 40 to 217 clusters", "helsgaun_table4", ("auto_3s",), _on_gtsplib),
     _Library("GTSPLIB, to 17,180 clusters", "helsgaun_table5", ("auto_long", "auto_large"), _on_very_large),
-    _Library("LARGE", "library_large", ("auto_long",), _peers),
+    _Library("LARGE", "library_large", ("auto_long",), _peers, 33),
     _Library("BAF, scattered clusters", "library_baf", ("auto_3s",), _peers),
     _Library("MOM, uneven clusters", "library_mom", ("auto_3s",), _peers),
-    _Library("Arc routing", "helsgaun_table6", ("auto_arc",), _on_networks),
-    _Library("PCGTSP, precedences", "library_pcgtsp", ("auto_10s",), _best_values(2021)),
-    _Library("Sheet cutting", "library_cutting", ("auto_10s",), _best_values(2022)),
+    _Library("Arc routing", "helsgaun_table6", ("auto_arc",), _on_networks, 1042),
+    _Library("PCGTSP, precedences", "library_pcgtsp", ("auto_10s",), _best_values(2021), 40),
+    _Library("Sheet cutting", "library_cutting", ("auto_10s",), _best_values(2022), 133),
     _Library("SOP, precedences", "library_sop", ("auto_10s",), _best_values(None)),
 )
 
@@ -130,4 +131,4 @@ def _standing(library: _Library, data: Measurements, column: Column) -> Standing
     rivals = [rival._replace(results=rival.results.reindex(runs["unit"].unique())) for rival in library.rivals(data)]
     complete = [rival for rival in rivals if rival.results["error_pct"].notna().all()]
     ranked = sorted(complete, key=lambda rival: rival.results["error_pct"].mean())
-    return Standing(library.name, column, runs, ranked, len(data.table.rows))
+    return Standing(library.name, column, runs, ranked, library.instances or len(data.table.rows))
