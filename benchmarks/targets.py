@@ -72,9 +72,9 @@ def targets(tables):
     runs = large.good[large.good["variant"] == "auto_long"]
     above = runs["cost"] / runs["row"].map(lambda name: best_known(name).cost) - 1
     matched = (above.groupby(runs["row"]).min() <= 0).sum()
-    yield "auto, Table 5, three long runs: rows at the best known", runs["row"].nunique(), matched, ">=", 44
-    if runs.groupby("row").size().eq(3).sum() == 44:
-        yield "auto, Table 5, three long runs: mean above the best known (%)", 44, 100 * above.mean(), "<=", 0
+    rows = 44 if len(runs) == 3 * 44 else 0  # They are judged only when all are made.
+    yield "auto, Table 5, three long runs: rows at the best known", rows, matched, ">=", 44
+    yield "auto, Table 5, three long runs: mean above the best known (%)", rows, 100 * above.mean(), "<=", 0
 
     yield from precedence_targets(tables)
 
@@ -142,9 +142,9 @@ def main():
         (
             work,
             count,
-            f"{value:.4g}",
+            f"{value:.4g}" if count else "",
             f"{sign} {target:.4g}",
-            verdict(value <= target if sign == "<=" else value >= target) if count else "not run",
+            verdict(value <= target if sign == "<=" else value >= target) if count else "not finished",
         )
         for work, count, value, sign, target in targets(tables)
     ]
