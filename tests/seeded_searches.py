@@ -67,6 +67,7 @@ def searches():
 
     # What only a larger instance would reach.
     gtsplab._solvers.ours.auto.solver._ENUMERATION_WORK = 0
+    gtsplab._solvers.ours.auto.methods._SMALL_INSTANCE = 0  # So that every method runs, on cases this small.
     node = gtsplab._solvers.ours.exact.node
     node._MOST_FOR_SIMPLEX, node._EARLY_ROUNDS, node._FIRST_STEPS, node._STEPS = 0, 2, 20, 20
     yield "rough programs", outcome(random_instance(1, 7, "plane"), "exact", limit=1)
