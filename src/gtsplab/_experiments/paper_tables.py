@@ -19,6 +19,7 @@ Layout = Literal[
     "precedences",
 ]
 SMALL_NETWORK_SETS = ("A100", "M", "HD", "HG", "P")
+PEERS = ("GLNS", "GLKH", "GK", "ILS")  # With published results on BAF, MOM and LARGE.
 # The time limit of a run: of GLNS, GLKH and GK, and of the ILS.
 PEER_SECONDS = {"library_baf": (300, 335), "library_mom": (300, 335), "library_large": (1200, 1341)}
 

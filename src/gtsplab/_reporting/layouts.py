@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from gtsplab._experiments.catalogue import BestKnown, best_known
+from gtsplab._experiments.paper_tables import PEERS
 from gtsplab._experiments.proved import Proved, proved
 from gtsplab._reduction.methods import METHODS
 from gtsplab._reporting.measurements import Measurements, variant_label
@@ -23,7 +24,6 @@ _QUALITY = {
     "failed": ("Failed", 0),
 }
 _WITH_PROOFS = ("helsgaun_table1", "helsgaun_table2", "helsgaun_table5")
-_PEERS = ("GLNS", "GLKH", "GK", "ILS")
 _AVERAGED = ("error_pct", "optimal_pct", "time_s", "generations")
 _REDUCTION = {
     "vertex_removed": ("Vertex: Rv", 0),
@@ -86,7 +86,7 @@ def library_sheet(data: Measurements) -> Sheet:
     builder = Builder(data)
     builder.add_published({"best_known": ("Best", None)})
     _add_best_known(builder)
-    for peer in _PEERS:
+    for peer in PEERS:
         labels = {f"{peer.lower()}_{key}": _QUALITY[key] for key in ("error_pct", "optimal_pct")}
         builder.add("published_", f"{PUBLISHED}, {peer}", data.published, labels)
     return _with_measured(builder, {"optimal_pct"})

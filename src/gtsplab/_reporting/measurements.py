@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from gtsplab._experiments.paper_tables import PaperTable
 from gtsplab._experiments.plan import Column, PlannedTable
 from gtsplab._experiments.records import Record
 from gtsplab._experiments.tasks import settings_key
@@ -37,6 +38,13 @@ def variant_label(column: Column) -> str:
         return f"{method.variant} (real LKH)"
     is_ours = method.solver == "glkh" or (method.solver in SOLVERS and SOLVERS[method.solver].ours)
     return f"{method.variant} (ours)" if is_ours else method.variant
+
+
+def printed_figures(paper: PaperTable | None) -> pd.DataFrame:
+    """The paper's own figures, by row name."""
+    printed = paper.rows() if paper else []
+    frame = pd.DataFrame(printed) if printed and "instance" in printed[0] else pd.DataFrame({"instance": []})
+    return frame.set_index("instance").apply(pd.to_numeric, errors="coerce")
 
 
 def _flattened(record: Record) -> Record:
@@ -116,10 +124,7 @@ class Measurements:
 
     @cached_property
     def published(self) -> pd.DataFrame:
-        """The paper's own figures, by row name."""
-        printed = self.table.paper.rows() if self.table.paper else []
-        frame = pd.DataFrame(printed) if printed and "instance" in printed[0] else pd.DataFrame({"instance": []})
-        return frame.set_index("instance").apply(pd.to_numeric, errors="coerce")
+        return printed_figures(self.table.paper)
 
     @cached_property
     def sizes(self) -> pd.Series:

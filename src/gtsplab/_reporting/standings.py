@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from gtsplab._experiments.paper_tables import PAPER_TABLES, PEER_SECONDS
+from gtsplab._experiments.paper_tables import PAPER_TABLES, PEER_SECONDS, PEERS
 from gtsplab._experiments.plan import Column
 from gtsplab._reporting.arc_layout import published_sets, set_of_rows
-from gtsplab._reporting.measurements import Measurements
+from gtsplab._reporting.measurements import Measurements, printed_figures
 
 _GLNS_PAPER, _ILS_PAPER = 2017, 2022  # The first also ran GLKH and GK.
 
@@ -45,8 +45,7 @@ class Standing:
 
 def _printed(table: str, name: str, year: int) -> Rival:
     paper = PAPER_TABLES[table]
-    results = pd.DataFrame(paper.rows()).set_index("instance").apply(pd.to_numeric, errors="coerce")
-    return Rival(name, year, paper.seeds, results)
+    return Rival(name, year, paper.seeds, printed_figures(paper))
 
 
 def _on_gtsplib(data: Measurements) -> list[Rival]:
@@ -77,7 +76,7 @@ def _peers(data: Measurements) -> list[Rival]:
             pd.DataFrame({key: data.published[f"{name.lower()}_{key}"] for key in ("error_pct", "optimal_pct")}),
             ils_seconds if name == "ILS" else seconds,
         )
-        for name in ("GLNS", "GLKH", "GK", "ILS")
+        for name in PEERS
     ]
 
 
