@@ -8,7 +8,7 @@ from common import loader
 
 from gtsplab._api.reading import checked_network_tour
 from gtsplab._core.files import write_lines, write_text
-from gtsplab._experiments.catalogue import best_known, catalogue, find_entry, networks
+from gtsplab._experiments.catalogue import best_known, catalogue, find_entry_or_network, networks
 from gtsplab._experiments.records import read_records
 from gtsplab._formats.tour_writer import write_tour
 from gtsplab._formats.walks import write_walk
@@ -36,13 +36,13 @@ to even, as they were for its published values; unrounded, a tour need not be be
 | --- | ---: | --- | ---: | --- | ---: | ---: |"""
 
 
-def entry_of(name):
-    return networks().get(name) or find_entry(name)
-
-
 def best_records_below_published(records):
     """Of equal tours, the one that was found soonest."""
-    below = [record for record in records if record.get("cost", float("inf")) < entry_of(record["instance"]).best_known]
+    below = [
+        record
+        for record in records
+        if record.get("cost", float("inf")) < find_entry_or_network(record["instance"]).best_known
+    ]
     best = {}
     for record in sorted(below, key=lambda record: (record["cost"], record["trace"][-1][0])):
         best.setdefault(record["instance"], record)
@@ -51,14 +51,14 @@ def best_records_below_published(records):
 
 def instance_file(name):
     """The checker is given a GTSPLIB instance with its clusters, and any other as it was published."""
-    return f"gtsplib/{name}.gtsp" if name in catalogue() else entry_of(name).file
+    return f"gtsplib/{name}.gtsp" if name in catalogue() else find_entry_or_network(name).file
 
 
 def source_of(name):
     if name in networks():
         return "Corberán, Plana and Sanchis, or Helsgaun (2015) if lower"
     latest = best_known(name)
-    is_superseded = latest.cost < entry_of(name).best_known
+    is_superseded = latest.cost < find_entry_or_network(name).best_known
     return f"Helsgaun (2015); {latest.source} have {latest.cost}" if is_superseded else latest.source
 
 
@@ -75,7 +75,7 @@ def exported(record, instance):
     return {
         "instance": name,
         "fingerprint": instance.fingerprint,
-        "published": entry_of(name).best_known,
+        "published": find_entry_or_network(name).best_known,
         "measured": cost,
         "instance_file": instance_file(name),
         "tour_file": file,

@@ -8,7 +8,7 @@ import pytest
 from helpers import ROOT, SQUARE, SQUARE_OPTIMUM, saved
 
 import gtsplab
-from gtsplab._experiments.catalogue import find_entry, networks
+from gtsplab._experiments.catalogue import find_entry_or_network
 from gtsplab._experiments.records import read_records
 
 TOURS = ROOT / "reports/tours"
@@ -69,7 +69,7 @@ def test_the_index_has_the_best_record_of_every_instance_that_went_below_its_pub
     expected = {}
     for record in read_records(ROOT / "reports/records.jsonl.gz"):
         name = record["instance"]
-        entry = networks().get(name) or find_entry(name)
+        entry = find_entry_or_network(name)
         if record.get("cost", entry.best_known) < expected.get(name, [entry.best_known])[0]:
             expected[name] = (record["cost"], entry.best_known, entry.fingerprint)
     listed = {row["instance"]: (int(row["measured"]), int(row["published"]), row["fingerprint"]) for row in INDEX}

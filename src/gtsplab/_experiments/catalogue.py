@@ -130,3 +130,7 @@ def find_entry(name: str) -> Entry:
     if name not in entries:
         raise InputError(unknown_name("instance", name, entries))
     return entries[name]
+
+
+def find_entry_or_network(name: str) -> Entry | NetworkEntry:
+    return networks().get(name) or find_entry(name)

@@ -8,7 +8,7 @@ from typing import Literal
 
 from gtsplab._core.errors import InputError
 from gtsplab._core.settings import Settings
-from gtsplab._experiments.catalogue import best_known, find_entry, networks, verified
+from gtsplab._experiments.catalogue import best_known, find_entry, find_entry_or_network, networks, verified
 from gtsplab._experiments.download import Downloader, Source
 from gtsplab._experiments.families.recipe import Recipe
 from gtsplab._formats.detect import parse_text, read_instance
@@ -36,7 +36,7 @@ class Subject(Settings):
 
 
 def published_subject(name: str) -> Subject:
-    entry = networks().get(name) or find_entry(name)
+    entry = find_entry_or_network(name)
     return Subject(
         kind="network" if name in networks() else "gtsplib",
         name=entry.name,
