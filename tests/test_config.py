@@ -4,6 +4,7 @@ from helpers import ROOT, saved
 from gtsplab import InputError
 from gtsplab._experiments.plan import Plan
 from gtsplab._experiments.runner import run_batch
+from gtsplab._experiments.tasks import expected_seconds
 from gtsplab._reporting.claims import CLAIMS
 from gtsplab._reporting.complexity import GROWTHS
 from gtsplab._reporting.fairness import judged_column
@@ -71,6 +72,21 @@ def test_the_papers_config_runs_every_claim_as_its_paper_did():
         column = judged_column(Measurements(table, {}), claim.source)
         assert (len(column.series), is_capped(column)) == (len(table.rows), False)
         assert column.variant is None or {len(series.seeds) for series in column.series.values()} == {table.paper.seeds}
+
+
+@pytest.mark.parametrize("name", ["helsgaun_table5", "helsgaun_table6"])
+def test_the_time_planned_for_glkh_on_large_instances_is_near_the_papers(name):
+    """A cluster refuses a job that asks for years."""
+    plan = Plan.from_files([DEFAULT, ROOT / "config/papers.yaml"])
+    table = next(table for table in plan.tables if table.name == name)
+    ratios = [
+        expected_seconds(column.method, column.series[row.name]) / row.published_time
+        for column in table.columns
+        for row in table.rows
+        if column.method.solver == "glkh" and row.subject.n > 5000
+    ]
+    assert len(ratios) > 20
+    assert 1 / 4 < min(ratios) < max(ratios) < 20
 
 
 def test_rows_and_seeds_are_chosen_by_the_papers_times():

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import math
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 from itertools import product
@@ -25,6 +26,8 @@ _BATCH_SERIES = 100
 # Real LKH's time, roughly as in Helsgaun's Table 2.
 _LKH_SECONDS_AT_500_VERTICES = 25
 _LKH_GROWTH = 3  # The power of n.
+# On large instances a trial's time grows only with n, roughly as in his Tables 5 and 6.
+_TRIAL_SECONDS_PER_VERTEX = 0.001
 
 
 def digest(value: object) -> str:
@@ -101,12 +104,24 @@ def expected_seconds(method: Method, series: Series) -> float:
         return (n / 3000) ** 2
     if method.solver not in SOLVERS:
         return series.time_limit or m / 10
-    guess = SOLVERS[method.solver].seconds_at_100_clusters * (m / 100) ** SOLVERS[method.solver].growth
-    if method.uses_lkh:
-        guess = _LKH_SECONDS_AT_500_VERTICES * (n / 500) ** _LKH_GROWTH
+    guess = _glkh_seconds(method, n, m) if method.solver == "glkh" else _usual_seconds(method, m)
     if series.time_limit is None:
         return guess
     return series.time_limit if SOLVERS[method.solver].uses_all_its_time else min(guess, series.time_limit)
+
+
+def _usual_seconds(method: Method, clusters: float) -> float:
+    solver = SOLVERS[method.solver]
+    return solver.seconds_at_100_clusters * math.pow(clusters / 100, solver.growth)
+
+
+def _glkh_seconds(method: Method, n: int, m: int) -> float:
+    if method.uses_lkh:
+        guess = _LKH_SECONDS_AT_500_VERTICES * (n / 500) ** _LKH_GROWTH
+    else:  # It searches all vertices, so a large cluster counts as several of the usual five.
+        guess = _usual_seconds(method, max(m, n / 5))
+    trials: int = method.parameters["runs"] * (method.parameters["max_trials"] or n)
+    return min(guess, trials * n * _TRIAL_SECONDS_PER_VERTEX)
 
 
 def expected_megabytes(method: Method, series: Series) -> int:
