@@ -43,3 +43,11 @@ def test_the_curve_ends_at_our_error_and_each_rival_is_at_its_own():
     assert curve.get_xydata()[-1] == pytest.approx((1, 2))
     points = {text.get_text(): (text.xy[0], round(text.xy[1], 2)) for text in ax.texts}
     assert points == {"GLNS": (300, 0.07), "ILS": (335, 0.15), "GK": (300, 0.29), "GLKH": (300, 6.51)}
+
+
+def test_rivals_whose_markers_touch_are_named_in_one_list():
+    (standing,) = on_baf(lambda row: 2)
+    first, *others, last = standing.rivals
+    standing.rivals = [first, *(rival._replace(results=first.results * 1.1) for rival in others), last]
+    (ax,) = overview_picture([standing]).figure.axes
+    assert [text.get_text().split() for text in ax.texts] == [["GK", "ILS", "GLNS"], ["GLKH"]]

@@ -17,6 +17,7 @@ _PRINTED_DIGITS = 2  # Of the rivals' errors.
 _PANELS_IN_A_ROW = 3
 _LINEAR_ERRORS = 0.01  # Percent. The axis is logarithmic beyond.
 _GREATEST_ERROR = 30  # The very first tours are far worse.
+_TOUCHING = 0.25  # The share by which two markers may differ, in time and in error, and still touch.
 _MEASURED = "measured"
 _HEADINGS = [
     Heading("library", "", "Library"),
@@ -89,19 +90,32 @@ def overview_sheet(standings: Sequence[Standing]) -> Sheet:
     return Sheet("overview", title, _HEADINGS, pd.DataFrame(rows), notes=_NOTES)
 
 
+def _point(rival: Rival) -> tuple[float, float]:
+    return rival.seconds, float(rival.results["error_pct"].mean())
+
+
+def _draw_rivals(ax: Axes, rivals: Sequence[Rival]) -> None:
+    """The rivals come in order of error. Those whose markers touch get one list of names, the strongest lowest."""
+    names: dict[tuple[float, float], list[str]] = {}
+    for rival in rivals:
+        point = _point(rival)
+        ax.plot(*point, label="published: a rival, on other hardware", **look(1, linestyle="none", markersize=4.5))
+        touched = next((other for other in names if np.allclose(other, point, rtol=_TOUCHING)), point)
+        names.setdefault(touched, []).insert(0, rival.name)
+    for place, (point, listed) in enumerate(names.items()):
+        # Rivals with like errors get their names on opposite sides.
+        shift, side = (-6, "right") if place % 2 else (6, "left")
+        text = "\n".join(listed)
+        ax.annotate(text, point, xytext=(shift, 0), textcoords="offset points", fontsize=8, ha=side, va="center")
+
+
 def _draw_panel(ax: Axes, standing: Standing) -> None:
     times = np.geomspace(1e-2, max(standing.runs["cpu_seconds"].max(), 2e-2), 200)
     errors = np.mean([errors_over_time(runs, times) for _, runs in standing.runs.groupby("unit")], axis=0)
     ax.axhline(0, color=PUBLISHED_COLOUR, linewidth=0.8, linestyle=":", label="published: the best value")
     ax.plot(times, errors, label="measured: auto", **look(0, markevery=[-1]))
     timed = [rival for rival in standing.rivals if not math.isnan(rival.seconds)]
-    for place, rival in enumerate(timed):
-        point = rival.seconds, rival.results["error_pct"].mean()
-        label = "published: a rival, on other hardware"
-        ax.plot(*point, label=label, **look(1, linestyle="none", markersize=4.5))
-        # Rivals with like errors get their names on opposite sides.
-        shift, side = (-6, "right") if place % 2 else (6, "left")
-        ax.annotate(rival.name, point, xytext=(shift, 0), textcoords="offset points", fontsize=8, ha=side, va="center")
+    _draw_rivals(ax, timed)
     ax.set_yscale("symlog", linthresh=_LINEAR_ERRORS, linscale=0.5)
     ax.set(xscale="log", xlabel="time for a run (s)", ylabel="mean error (%)")
     ax.set_title(standing.library, fontsize=10)
