@@ -60,10 +60,6 @@ def targets(tables):
     yield "auto in 3 s, Table 2: hits (%)", *mean("helsgaun_table4", "auto_3s", "optimal_pct"), ">=", 99.5
     symmetric = [row.name for row in tables["helsgaun_table2"].table.rows if "rbg" not in row.name]
     yield "auto, Table 2, symmetric: hits (%)", *mean("helsgaun_table2", "auto", "optimal_pct", symmetric), ">=", 92
-    errors = large.summary("auto_large")["error_pct"]
-    yield "auto, Table 5: mean error (%)", len(errors), errors.mean(), "<=", 0.05
-    yield "auto, Table 5: greatest error (%)", len(errors), errors.max(), "<=", 0.6
-    yield "auto, Table 5: tours below Best", len(errors), (errors < 0).sum(), ">=", 15
 
     for library, error, hits in (("baf", 0.03, 92), ("mom", 0.01, 95)):
         work = f"auto in 3 s, {library.upper()}"

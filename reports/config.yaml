@@ -23,9 +23,7 @@ variants:
   auto_3s:
     # auto never reads its target, so stopping there saves time and leaves the share of hits as it is.
     stop: {target: best_known}
-  auto_large:
-    stop:
-      time_limit: {per_cluster: 0.03, min: 5, max: 200}
+  auto_large: null  # auto_long runs the same instances, with three seeds.
   auto_arc:
     per_set: 3
     stop:
