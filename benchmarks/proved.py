@@ -11,9 +11,9 @@ from gtsplab._experiments.records import read_records
 REPORTS = Path(__file__).parents[1] / "reports"
 
 
-def measured_bounds():
+def measured_bounds(records):
     """(instance, fingerprint, bound, by)"""
-    for record in read_records(REPORTS / "records.jsonl.gz"):
+    for record in records:
         if record.get("solver") == "exact" and record.get("lower_bound") is not None:
             yield record["instance"], record["fingerprint"], record["lower_bound"], "exact"
     for key, bound in json.loads((REPORTS / "benchmarks/bounds.json").read_text()).items():
@@ -21,12 +21,16 @@ def measured_bounds():
 
 
 def table_lines():
-    bounds = list(measured_bounds())
-    yield "instance,lower_bound,by"
+    """A bound is `reached` if the tour of some record costs just that."""
+    records = list(read_records(REPORTS / "records.jsonl.gz"))
+    bounds = list(measured_bounds(records))
+    tour_costs = {(record["instance"], record["fingerprint"], record.get("cost")) for record in records}
+    yield "instance,lower_bound,by,reached"
     for name, entry in catalogue().items():
         if own := [found[2:] for found in bounds if found[:2] == (name, entry.fingerprint)]:
             bound, by = max(own)
-            yield f"{name},{bound},{by}"
+            reached = "yes" if (name, entry.fingerprint, bound) in tour_costs else "no"
+            yield f"{name},{bound},{by},{reached}"
 
 
 if __name__ == "__main__":

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from gtsplab._experiments.catalogue import best_known, catalogue
 from gtsplab._experiments.proved import OUR_BOUNDS, proved
+from gtsplab._experiments.records import read_records
 
 
 def test_the_bounds_are_those_that_were_measured():
@@ -19,9 +20,21 @@ def test_no_bound_is_above_a_known_tour():
     assert all(bound <= best_known(name).cost for name, bound in bounds.items())
 
 
+def test_no_bound_is_above_a_tour_in_the_records():
+    bounds = {(name, entry.fingerprint): proved(name).lower_bound for name, entry in catalogue().items()}
+    compared = set()
+    for record in read_records(Path(__file__).parents[1] / "reports/records.jsonl.gz"):
+        bound = bounds.get((record["instance"], record["fingerprint"]))
+        if bound is not None and record.get("cost") is not None:
+            assert bound <= record["cost"], record["instance"]
+            compared.add(record["instance"])
+    assert len(compared) > 80
+
+
 def test_a_status_says_by_whom():
     assert proved("89pcb442").status == "optimal: known to Helsgaun (2015); proved by gtsplab's exact"
     assert proved("99d493").status == "optimal: proved by gtsplab's exact"
+    assert proved("350vm1748").status == "not optimal: the optimum is 185436; proved by gtsplab's bound"
     assert proved("17180pla85900").status == "not proved"
 
 

@@ -32,4 +32,6 @@ def proved(name: str) -> Proved:
         provers.append("known to Helsgaun (2015)")
     if ours and lower_bound == best_known(name).cost:
         provers.append(f"proved by gtsplab's {ours['by']}")
+    elif ours and ours["reached"] == "yes":
+        return Proved(lower_bound, f"not optimal: the optimum is {lower_bound}; proved by gtsplab's {ours['by']}")
     return Proved(lower_bound, f"optimal: {'; '.join(provers)}" if provers else "not proved")
