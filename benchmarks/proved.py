@@ -22,7 +22,7 @@ def measured_bounds(records):
 
 def table_lines():
     """A bound is `reached` if the tour of some record costs just that."""
-    records = list(read_records(REPORTS / "records.jsonl.gz"))
+    records = read_records(REPORTS / "records.jsonl.gz")
     bounds = list(measured_bounds(records))
     tour_costs = {(record["instance"], record["fingerprint"], record.get("cost")) for record in records}
     yield "instance,lower_bound,by,reached"
