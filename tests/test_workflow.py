@@ -15,7 +15,7 @@ import pytest
 import yaml
 from helpers import ROOT, SQUARE, command, saved
 
-from gtsplab._experiments.records import gather_records, read_records
+from gtsplab._experiments.records import gather_records, read_records, write_records
 
 HOSTILE_NAME = "=<b>$(x) & [y]_%.gtsp"
 OWN_SOLVERS = """
@@ -251,6 +251,17 @@ def test_an_install_from_git_solves_and_inits_outside_the_checkout(tmp_path):
 def test_records_of_another_version_are_refused(tmp_path):
     with pytest.raises(ValueError, match="line 1: record version 2 needs a newer gtsplab"):
         read_records(saved(tmp_path, '{"format": "gtsplab-run", "version": 2}'))
+
+
+def test_packed_records_keep_the_bytes_of_a_variant_that_has_not_changed(tmp_path):
+    first, second = read_records(ROOT / "tests/data/release_0.1.0/records.jsonl")[:2]
+    assert first["variant"] != second["variant"]
+    write_records(tmp_path / "second.gz", [second])
+    for seed in (1, 22):
+        records = [first | {"seed": seed}, second]
+        write_records(tmp_path / "both.gz", records)
+        assert (tmp_path / "both.gz").read_bytes().endswith((tmp_path / "second.gz").read_bytes())
+        assert read_records(tmp_path / "both.gz") == records
 
 
 @pytest.mark.parametrize(("field", "value"), [("finished", None), ("cost", "12"), ("seed", [1])])

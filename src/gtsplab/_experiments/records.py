@@ -1,5 +1,6 @@
 """Run records: one JSON object a run. docs/formats.md lists the fields."""
 
+import gzip
 import json
 import platform
 from collections.abc import Iterable
@@ -7,12 +8,13 @@ from contextlib import suppress
 from datetime import UTC, datetime
 from functools import cache
 from importlib.metadata import version
+from itertools import groupby
 from numbers import Real
 from pathlib import Path
 from typing import Any
 
 from gtsplab._core.errors import file_error
-from gtsplab._core.files import FilePath, write_lines
+from gtsplab._core.files import FilePath, write_bytes
 from gtsplab._experiments.tasks import COUNT, REDUCE, Method, Series, settings_key
 from gtsplab._formats.text import read_text
 
@@ -64,7 +66,17 @@ def new_record(method: Method, series: Series, seed: int, **outcome: Any) -> Rec
 
 
 def write_records(path: FilePath, records: Iterable[Record]) -> None:
-    write_lines(path, (json.dumps(record, separators=(",", ":"), allow_nan=False, default=str) for record in records))
+    """In a .gz file each variant is packed on its own. The others then keep their bytes when one is measured again,
+    and git stores only the difference.
+    """
+    parts = ["".join(map(_line, group)).encode() for _, group in groupby(records, key=lambda record: record["variant"])]
+    if str(path).endswith(".gz"):
+        parts = [gzip.compress(part, mtime=0) for part in parts or [b""]]
+    write_bytes(path, b"".join(parts))
+
+
+def _line(record: Record) -> str:
+    return json.dumps(record, separators=(",", ":"), allow_nan=False, default=str) + "\n"
 
 
 def read_records(path: FilePath) -> list[Record]:
