@@ -5,7 +5,7 @@ from helpers import ROOT
 from test_published import IN_THE_WHEEL
 
 import gtsplab
-from gtsplab._experiments.catalogue import networks
+from gtsplab._experiments.catalogue import networks, published_rows
 from gtsplab._experiments.plan import Plan
 from gtsplab._experiments.records import read_records
 from gtsplab._reporting.measurements import Measurements, index_records
@@ -50,6 +50,8 @@ def test_recorded_tours_have_their_recorded_costs(published):
 def test_no_record_contradicts_a_proof():
     records = [record for record in read_records(RECORDS) if "cost" in record]
     floors = {name: entry.best_known for name, entry in networks().items() if entry.proven}
+    for library in ("pcgtsp", "sheet_cutting", "sop"):
+        floors |= {row["instance"]: int(row["lower_bound"] or 0) for row in published_rows(library)}
     for record in records:
         floors[record["instance"]] = max(floors.get(record["instance"], 0), record["lower_bound"] or 0)
     assert sum(floor > 0 for floor in floors.values()) > 500
