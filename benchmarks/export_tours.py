@@ -4,7 +4,7 @@ import csv
 import io
 from pathlib import Path
 
-from common import loader
+from common import REPORT_RECORDS, loader
 
 from gtsplab._api.reading import checked_network_tour
 from gtsplab._core.files import write_lines, write_text
@@ -83,7 +83,7 @@ def exported(record, instance):
 
 
 def main():
-    load, records = loader(), best_records_below_published(read_records("reports/records.jsonl.gz"))
+    load, records = loader(), best_records_below_published(read_records(REPORT_RECORDS))
     rows = [exported(record, load(record["instance"])) for record in records]
     for outdated in set(TOURS.glob("*.gz")) - {TOURS / row["tour_file"] for row in rows}:
         outdated.unlink()

@@ -16,13 +16,12 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
-from common import lock_beside
+from common import REPORT_CONFIGS, REPORT_RECORDS, lock_beside
 
 from gtsplab._experiments.plan import Plan
 from gtsplab._experiments.records import read_records, write_records
 from gtsplab._experiments.tasks import settings_key
 
-CONFIGS = ["config/config.yaml", "config/papers.yaml", "reports/config.yaml"]
 SECONDS_BETWEEN_SAVES = 120
 
 
@@ -55,7 +54,8 @@ def unfinished_batches(plan, variants, records):
 
 def run_workflow(outputs, cores, records):
     """Each output is added to the records soon after it appears. Returns the workflow's exit code."""
-    command = [sys.executable, "-m", "snakemake", *outputs, "--cores", str(cores), "--configfile", *CONFIGS[1:]]
+    command = [sys.executable, "-m", "snakemake", *outputs, "--cores", str(cores)]
+    command += ["--configfile", *REPORT_CONFIGS[1:]]
     workflow, waiting = subprocess.Popen(command), set(outputs)
     while workflow.returncode is None:
         with suppress(subprocess.TimeoutExpired):
@@ -69,10 +69,10 @@ def run_workflow(outputs, cores, records):
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("variants", nargs="+")
-    parser.add_argument("--records", type=Path, default=Path("reports/records.jsonl.gz"))
+    parser.add_argument("--records", type=Path, default=REPORT_RECORDS)
     parser.add_argument("--cores", type=int, default=1)
     parser.add_argument("--longest", type=float, default=math.inf, help="for now, pass over jobs of more seconds")
-    arguments, plan = parser.parse_args(), Plan.from_files(CONFIGS)
+    arguments, plan = parser.parse_args(), Plan.from_files(REPORT_CONFIGS)
     if unknown := set(arguments.variants) - {batch.method.variant for batch in plan.batches.values()}:
         parser.error(f"the report has no runs of {', '.join(sorted(unknown))}")
     batches = list(unfinished_batches(plan, arguments.variants, kept_records(arguments.records)))

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from common import CONFIGS, publish, verdict
+from common import CONFIGS, REPORT_RECORDS, publish, verdict
 
 from gtsplab._experiments.catalogue import best_known
 from gtsplab._experiments.plan import Plan
@@ -130,7 +130,7 @@ def precedence_targets(tables):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--config", nargs="*", default=["reports/config.yaml"], help="merged over config/papers.yaml")
-    parser.add_argument("--records", type=Path, default=Path("reports/records.jsonl.gz"))
+    parser.add_argument("--records", type=Path, default=REPORT_RECORDS)
     arguments = parser.parse_args()
     index = index_records(gather_records([arguments.records]))
     tables = {table.name: Measurements(table, index) for table in Plan.from_files(CONFIGS + arguments.config).tables}
