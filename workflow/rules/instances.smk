@@ -25,7 +25,10 @@ use rule instances as catalogue with:
 
 
 def instances_of_committed_tours(wildcards):
-    with open(Path(workflow.basedir, "reports", "tours", "index.csv")) as index:
+    path = Path(workflow.basedir, "reports", "tours", "index.csv")
+    if not path.exists():
+        sys.exit(f"error: {path} is missing. Run check_tours in a clone of gtsplab, which has the tours.")
+    with open(path) as index:
         return json.dumps({"storage": STORAGE, "names": [row["instance"] for row in csv.DictReader(index)]})
 
 

@@ -32,7 +32,8 @@ Start = Annotated[str | None, typer.Option(metavar="VERTEX", help="Begin at this
 End = Annotated[str | None, typer.Option(metavar="VERTEX", help="Finish at this vertex.")]
 UTurnCost = Annotated[float, typer.Option(metavar="COST", help="For streets; inf forbids U-turns except at dead ends.")]
 Unreachable = Annotated[
-    str | None, typer.Option(metavar="refuse|skip", help="Streets that no closed walk can serve.", show_default=False)
+    str | None,
+    typer.Option(metavar="refuse|skip|keep", help="Streets that no closed walk can serve.", show_default=False),
 ]
 OppositeRows = Annotated[
     str | None, typer.Option(metavar="merge|keep", help="Whether two rows that go opposite ways are one street.")
