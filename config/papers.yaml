@@ -171,6 +171,7 @@ variants:
     tables: [helsgaun_table5, library_large]
   auto_arc:
     solver: auto
+    seeds: 3
     stop:
       time_limit: {of_published: 0.05, min: 1, max: 120}
     tables: [helsgaun_table6]

@@ -25,6 +25,5 @@ variants:
     stop: {target: best_known}
   auto_large: null  # auto_long runs the same instances, with three seeds.
   auto_arc:
-    per_set: 3
     stop:
       time_limit: {max: 10}

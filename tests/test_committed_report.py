@@ -1,5 +1,7 @@
 """The committed report follows from its records, and they hold what they say."""
 
+from collections import Counter
+
 import pytest
 from helpers import ROOT
 from test_published import IN_THE_WHEEL
@@ -33,6 +35,12 @@ def test_the_readmes_table_follows_from_the_records(tables):
     """After `make report`, copy it from reports/tables/overview.md."""
     rows = [line for line in overview_sheet(list(standings(tables))).markdown() if line.startswith("|")]
     assert len(rows) > 2 and "\n" + "\n".join(rows) + "\n\n" in (ROOT / "README.md").read_text()
+
+
+def test_auto_has_three_seeds_everywhere_and_ran_on_every_network():
+    records = [record for record in read_records(RECORDS) if record["solver"] == "auto"]
+    assert min(Counter(record["key"] for record in records).values()) >= 3
+    assert {entry.fingerprint for entry in networks().values()} <= {record["fingerprint"] for record in records}
 
 
 def test_recorded_tours_have_their_recorded_costs(published):
