@@ -37,6 +37,10 @@ def test_the_readmes_table_follows_from_the_records(tables):
     assert len(rows) > 2 and "\n" + "\n".join(rows) + "\n\n" in (ROOT / "README.md").read_text()
 
 
+def test_every_column_is_from_one_version_of_its_solver(tables):
+    assert {name: data.mixed_versions for name, data in tables.items() if data.mixed_versions} == {}
+
+
 def test_auto_has_three_seeds_everywhere_and_ran_on_every_network():
     records = [record for record in read_records(RECORDS) if record["solver"] == "auto"]
     assert min(Counter(record["key"] for record in records).values()) >= 3
