@@ -15,15 +15,18 @@ from gtsplab._reporting.overview import overview_sheet
 from gtsplab._reporting.scoreboard import scoreboard_sheet
 from gtsplab._reporting.standings import standings
 
-RECORDS = ROOT / "reports/records.jsonl.gz"
+
+@pytest.fixture(scope="module")
+def all_records():
+    return read_records(ROOT / "reports/records.jsonl.gz")
 
 
 @pytest.fixture(scope="module")
-def tables():
+def tables(all_records):
     plan = Plan.from_files(
         [ROOT / name for name in ("config/config.yaml", "config/papers.yaml", "reports/config.yaml")]
     )
-    index = index_records(read_records(RECORDS))
+    index = index_records(all_records)
     return {table.name: Measurements(table, index) for table in plan.tables}
 
 
@@ -41,15 +44,15 @@ def test_every_column_is_from_one_version_of_its_solver(tables):
     assert {name: data.mixed_versions for name, data in tables.items() if data.mixed_versions} == {}
 
 
-def test_auto_has_three_seeds_everywhere_and_ran_on_every_network():
-    records = [record for record in read_records(RECORDS) if record["solver"] == "auto"]
+def test_auto_has_three_seeds_everywhere_and_ran_on_every_network(all_records):
+    records = [record for record in all_records if record["solver"] == "auto"]
     assert min(Counter(record["key"] for record in records).values()) >= 3
     assert {entry.fingerprint for entry in networks().values()} <= {record["fingerprint"] for record in records}
 
 
-def test_recorded_tours_have_their_recorded_costs(published):
+def test_recorded_tours_have_their_recorded_costs(published, all_records):
     instances = {name: published(name) for name in IN_THE_WHEEL}
-    records = [record for record in read_records(RECORDS) if record["instance"] in instances and "tour" in record]
+    records = [record for record in all_records if record["instance"] in instances and "tour" in record]
     assert len(records) > 5000
     for record in records:
         instance = instances[record["instance"]]
@@ -59,8 +62,8 @@ def test_recorded_tours_have_their_recorded_costs(published):
         )
 
 
-def test_no_record_contradicts_a_proof():
-    records = [record for record in read_records(RECORDS) if "cost" in record]
+def test_no_record_contradicts_a_proof(all_records):
+    records = [record for record in all_records if "cost" in record]
     floors = {name: entry.best_known for name, entry in networks().items() if entry.proven}
     for library in ("pcgtsp", "sheet_cutting", "sop"):
         floors |= {row["instance"]: int(row["lower_bound"] or 0) for row in published_rows(library)}
