@@ -97,6 +97,14 @@ def test_what_is_not_like_for_like_is_not_judged(variant, change, reason):
     assert reason in found["reason"]
 
 
+@pytest.mark.parametrize(("longest", "is_stated"), [(2054, True), (2055, False)])
+def test_a_table_says_when_the_papers_slow_rows_are_left_out(longest, is_stated):
+    """The slowest row of Table 2 took the paper 2054.9 s."""
+    variant = REAL | {"max_published_time": longest}
+    notes = " ".join(quality_sheet(measured("helsgaun_table2", lambda *_: 0, real=variant)).notes)
+    assert (f"only the rows that took the paper less than {longest} s" in notes) == is_stated
+
+
 def test_mixed_versions_are_flagged():
     data = measured("memetic_table3", lambda *_: 0, change=other_version, gk={"solver": "gk"})
     assert any("gk mixes runs from different versions" in note for note in quality_sheet(data).notes)

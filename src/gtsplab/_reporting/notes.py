@@ -110,6 +110,9 @@ def shortenings(data: Measurements, column: Column) -> list[str]:
     seeds, most = counts.min(), counts.max()
     if seeds < paper.seeds and (column.variant or paper.layout == "reduction"):
         found.append(f"{seeds} of {paper.seeds} seeds" + ("" if seeds == most else " on some rows"))
+    longest = column.variant.max_published_time if column.variant else None
+    if longest and any(row.published_time >= longest for row in data.table.rows):
+        found.append(f"only the rows that took the paper less than {longest:g} s")
     is_papers_solver = column.method.solver in SOLVERS and not SOLVERS[column.method.solver].ours
     limit = column.variant.stop.time_limit if column.variant else None
     capped = int((runs["stop_reason"] == "time_limit").sum())
