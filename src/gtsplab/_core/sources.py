@@ -21,12 +21,15 @@ def _imports(module: str) -> list[str]:
 
 
 @cache
-def source_hash(module: str) -> str:
-    """A short hash of `module` and of every gtsplab module that it imports, directly or not."""
+def source_hash(module: str, with_plotting: bool = False) -> str:
+    """A short hash of `module` and of every gtsplab module that it imports, directly or not.
+
+    A result can draw itself, but a new look is no reason to solve again. So plotting counts only if asked for.
+    """
     found, waiting = set(), [module]
     while waiting:
         name = waiting.pop()
-        if name not in found:
+        if name not in found and (with_plotting or not name.startswith("gtsplab._plotting")):
             found.add(name)
             waiting += _imports(name)
     return hashlib.sha256(b"".join(_source(name) for name in sorted(found))).hexdigest()[:12]
