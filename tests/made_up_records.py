@@ -7,7 +7,7 @@ from gtsplab._experiments.records import new_record
 from gtsplab._reporting.measurements import Measurements, index_records
 
 
-def measured(table, excess, comparisons=None, change=lambda record: record, **variants):
+def measured(table, excess, comparisons=None, change=lambda record: record, config=None, **variants):
     """Each run ends `excess(variant, row number)` percent above the best known value, after one second.
 
     `change` may alter each record, or drop it by returning None.
@@ -16,7 +16,7 @@ def measured(table, excess, comparisons=None, change=lambda record: record, **va
     overrides = {"seeds": 2, "variants": dropped | variants, "comparisons": comparisons or {}}
     if not comparisons:
         overrides["tables"] = {table: {}}
-    plan = Plan.from_files([ROOT / "config/config.yaml"], overrides)
+    plan = Plan.from_files([ROOT / "config/config.yaml"], overrides | (config or {}))
     planned, records = next(found for found in plan.tables if found.name == table), []
     for column in planned.columns:
         for number, series in enumerate(column.series.values()):

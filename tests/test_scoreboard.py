@@ -9,6 +9,7 @@ from scipy import stats
 from gtsplab._reporting.comparison import mixed_versions_sheet
 from gtsplab._reporting.estimates import Estimate, hit_rate, linearised_deviation, linearised_ratio, mean_over_rows
 from gtsplab._reporting.layouts import quality_sheet
+from gtsplab._reporting.notes import table_notes
 from gtsplab._reporting.scoreboard import scoreboard_sheet
 from gtsplab._reporting.summary import summary_lines
 from gtsplab._reporting.verdicts import Rule, judge
@@ -97,12 +98,31 @@ def test_what_is_not_like_for_like_is_not_judged(variant, change, reason):
     assert reason in found["reason"]
 
 
-@pytest.mark.parametrize(("longest", "is_stated"), [(2054, True), (2055, False)])
-def test_a_table_says_when_the_papers_slow_rows_are_left_out(longest, is_stated):
-    """The slowest row of Table 2 took the paper 2054.9 s."""
-    variant = REAL | {"max_published_time": longest}
-    notes = " ".join(quality_sheet(measured("helsgaun_table2", lambda *_: 0, real=variant)).notes)
-    assert (f"only the rows that took the paper less than {longest} s" in notes) == is_stated
+@pytest.mark.parametrize(
+    ("limit", "statement"),
+    [
+        ({"max_published_time": 2054}, "only the rows that took the paper less than 2054 s."),
+        ({"max_published_time": 2055}, ""),
+        ({"max_clusters": 216}, "only the instances of up to 216 clusters."),
+        ({"max_clusters": 217}, ""),
+        ({"exclude": ["40d198", "45ts225"]}, "without 40d198, 45ts225."),
+        ({"exclude": ["11eil51"]}, ""),
+        ({"exclude": ["217vm1084"], "max_clusters": 100}, "only the instances of up to 100 clusters."),
+        ({"per_set": 1}, ""),
+    ],
+)
+def test_a_table_says_which_limits_left_out_some_of_its_rows(limit, statement):
+    """Table 2 has 40 to 217 clusters, and its slowest row took the paper 2054.9 s."""
+    whole = {"seeds": 10, "exclude": [], "tables": {"helsgaun_table2": {"max_clusters": None}}}
+    notes = table_notes(measured("helsgaun_table2", lambda *_: 0, config=whole, real=REAL | limit))
+    (protocol,) = [note for note in notes if note.startswith("real (real LKH): ")]
+    assert protocol.partition("Shortened: ")[2] == statement
+
+
+def test_a_table_says_when_its_sets_are_sampled():
+    variant = {"solver": "auto", "tables": ["helsgaun_table6"], "per_set": 2}
+    notes = table_notes(measured("helsgaun_table6", lambda *_: 0, sampled=variant))
+    assert any(note.endswith("Shortened: only 2 from each of the larger sets.") for note in notes)
 
 
 def test_mixed_versions_are_flagged():

@@ -1,6 +1,5 @@
 """From a config to the tables to fill and the runs that fill them. Nothing runs until all of it is valid."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -39,6 +38,7 @@ class Column:
     method: Method
     variant: Variant | None
     series: dict[str, Series]  # By row name.
+    narrowed_by: Selection  # Only those limits that leave out some of the table's rows.
     reductions: tuple[str, ...] = ()  # Those whose own columns are measured in turns with this one.
     follows: str | None = None  # For such a column, the variant without reduction.
 
@@ -152,21 +152,36 @@ class Plan:
         self, method: Method, variant: Variant | None, table: Selection, paper: PaperTable | None, rows: list[Row]
     ) -> Column:
         selections = [table, variant or Selection()]
-        largest = min(selection.max_clusters or 10**9 for selection in selections)
-        excluded = _excluded([*self.config.exclude, *table.exclude, *selections[1].exclude])
         usual = self.config.seeds if paper is None or paper.seeds == 10 else paper.seeds
         seeds = min((selection.seeds for selection in selections if selection.seeds), default=usual)
         seeds = 1 if variant is None and paper and paper.layout != "reduction" else seeds  # Only the counts are shown.
-        longest = min(selection.max_published_time or math.inf for selection in selections)
         steps = [step for selection in selections for step in selection.seeds_from_published_time.items()]
-        if paper and paper.layout == "arc_routing":
-            rows = _sampled(rows, min((each.per_set for each in selections if each.per_set), default=None))
+        kept, narrowed_by = self._chosen_rows(selections, paper, rows)
         series = {}
-        for row in rows:
-            if row.subject.m <= largest and row.subject.name not in excluded and row.published_time < longest:
-                fewer = [count for seconds, count in steps if row.published_time >= seconds]
-                series[row.name] = _series(method, variant, row, min([seeds, *fewer]))
-        return Column(method, variant, series)
+        for row in kept:
+            fewer = [count for seconds, count in steps if row.published_time >= seconds]
+            series[row.name] = _series(method, variant, row, min([seeds, *fewer]))
+        return Column(method, variant, series, narrowed_by)
+
+    def _chosen_rows(
+        self, selections: list[Selection], paper: PaperTable | None, rows: list[Row]
+    ) -> tuple[list[Row], Selection]:
+        """The rows within the strictest of each limit, and the limits that left out any."""
+        per_set = min((each.per_set for each in selections if each.per_set), default=None)
+        largest = min((each.max_clusters for each in selections if each.max_clusters), default=None)
+        longest = min((each.max_published_time for each in selections if each.max_published_time), default=None)
+        excluded = _excluded([*self.config.exclude, *(name for each in selections for name in each.exclude)])
+
+        sample = _sampled(rows, per_set) if paper and paper.layout == "arc_routing" else rows
+        small = [row for row in sample if largest is None or row.subject.m <= largest]
+        quick = [row for row in small if longest is None or row.published_time < longest]
+        kept = [row for row in quick if row.subject.name not in excluded]
+        return kept, Selection(
+            per_set=per_set if len(sample) < len(rows) else None,
+            max_clusters=largest if len(small) < len(sample) else None,
+            max_published_time=longest if len(quick) < len(small) else None,
+            exclude=tuple(row.name for row in quick if row.subject.name in excluded),
+        )
 
 
 def _excluded(names: Sequence[str], *where: str) -> set[str]:

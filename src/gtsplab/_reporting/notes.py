@@ -2,7 +2,7 @@
 
 import json
 
-from gtsplab._experiments.config import Budget, Stop, Variant
+from gtsplab._experiments.config import Budget, Selection, Stop, Variant
 from gtsplab._experiments.plan import Column
 from gtsplab._reporting.measurements import Measurements, variant_label
 from gtsplab._solvers.registry import SOLVERS
@@ -110,9 +110,7 @@ def shortenings(data: Measurements, column: Column) -> list[str]:
     seeds, most = counts.min(), counts.max()
     if seeds < paper.seeds and (column.variant or paper.layout == "reduction"):
         found.append(f"{seeds} of {paper.seeds} seeds" + ("" if seeds == most else " on some rows"))
-    longest = column.variant.max_published_time if column.variant else None
-    if longest and any(row.published_time >= longest for row in data.table.rows):
-        found.append(f"only the rows that took the paper less than {longest:g} s")
+    found += _rows_left_out(column.narrowed_by)
     is_papers_solver = column.method.solver in SOLVERS and not SOLVERS[column.method.solver].ours
     limit = column.variant.stop.time_limit if column.variant else None
     capped = int((runs["stop_reason"] == "time_limit").sum())
@@ -121,6 +119,19 @@ def shortenings(data: Measurements, column: Column) -> list[str]:
     planned = sum(len(series.seeds) for series in column.series.values())
     if len(runs) < planned:
         found.append(f"only {len(runs)} of the {planned} planned runs are made")
+    return found
+
+
+def _rows_left_out(limits: Selection) -> list[str]:
+    found = []
+    if limits.per_set:
+        found.append(f"only {limits.per_set} from each of the larger sets")
+    if limits.max_clusters:
+        found.append(f"only the instances of up to {limits.max_clusters} clusters")
+    if limits.max_published_time:
+        found.append(f"only the rows that took the paper less than {limits.max_published_time:g} s")
+    if limits.exclude:
+        found.append(f"without {', '.join(limits.exclude)}")
     return found
 
 
