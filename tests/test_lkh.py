@@ -12,6 +12,7 @@ from gtsplab import GtspError, Instance
 from gtsplab._experiments.catalogue import find_entry
 
 INTERLEAVED = Instance.from_matrix(np.arange(64).reshape(8, 8), [0, 0, 1, 1, 2, 2, 3, 3])
+needs_lkh = pytest.mark.skipif(not find_spec("elkai") and not os.environ.get("CI"), reason="needs the extra lkh")
 
 
 def with_lkh(instance, executable=None, **options):
@@ -26,12 +27,21 @@ def program(tmp_path, body):
     return str(path)
 
 
-@pytest.mark.skipif(not find_spec("elkai") and not os.environ.get("CI"), reason="needs the extra lkh")
+@needs_lkh
 @pytest.mark.parametrize("name", ["7ftv33", "11eil51"])
 def test_real_lkh_finds_the_optimum(published, name):
     instance, optimum = published(name), find_entry(name).best_known
     assert with_lkh(instance, target=optimum).cost == optimum
     assert with_lkh(instance, initial_tour=[members[0] for members in instance.clusters]).cost == optimum
+
+
+@needs_lkh
+@pytest.mark.parametrize("precision", [1, 10])
+@pytest.mark.parametrize("name", ["7ftv33", "11eil51"])
+def test_real_lkh_sees_exact_costs_when_a_low_precision_makes_m_large(published, name, precision):
+    """In single precision, M plus a cost would be rounded to a multiple of 32 or more, or of 4."""
+    parameters = {"engine": "lkh", "runs": 2, "precision": precision, "post_optimisation": False}
+    assert gtsplab.solve(published(name), "glkh", parameters=parameters).cost == find_entry(name).best_known
 
 
 @pytest.mark.parametrize(

@@ -19,12 +19,12 @@ PROBLEM_FILE = "problem.atsp"
 FINAL_TOUR_FILE = "final.tour"
 LOG_FILE = "lkh.log"
 
-# elkai takes the problem as a string. Only its compiled module is used.
+# Only elkai's compiled module is used. It must read the problem from its file: from a string, it would round the
+# costs to single precision.
 _ELKAI_MAIN = f"""
 from pathlib import Path
 from elkai._elkai import solve_problem
-settings = Path("{PARAMETER_FILE}").read_text().replace("{PROBLEM_FILE}", ":stdin:")
-tour = solve_problem(settings, Path("{PROBLEM_FILE}").read_text())
+tour = solve_problem(Path("{PARAMETER_FILE}").read_text(), "")
 Path("{FINAL_TOUR_FILE}").write_text("TOUR_SECTION\\n" + "\\n".join(map(str, tour)) + "\\n-1\\nEOF\\n")
 """
 _POLL_SECONDS = 0.01  # Between looks at the child and at the run's limits.
