@@ -58,6 +58,7 @@ def test_a_dataframes_columns_are_matched_to_its_rows():
         (lambda: gtsplab.solve(Instance.from_coordinates(CORNERS), time_limit=-1), "time_limit"),
         (lambda: gtsplab.solve(Instance.from_coordinates(CORNERS), start=0, end=1), "closed=False"),
         (lambda: gtsplab.solve(Instance.from_coordinates(CORNERS), initial_tour=[0, 1, 2]), "misses cluster 3"),
+        (lambda: gtsplab.solve(Instance.from_coordinates(CORNERS), initial_tour="best.tour"), "name of a file"),
         (lambda: gtsplab.check(Instance.from_matrix([[0, np.inf], [1, 0]]), [0, 1]), "forbidden edge from vertex 0"),
         (lambda: gtsplab.cluster(Instance.from_coordinates(CORNERS), 5), "from 1 to 4"),
     ],

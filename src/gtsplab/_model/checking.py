@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from os import PathLike
 
 import numpy as np
 
@@ -27,6 +28,8 @@ def edge_costs(instance: Instance, tour: Indices, closed: bool = True) -> Array:
 
 def tour_indices(instance: Instance, tour: Iterable[int]) -> Indices:
     """`tour` as an array, if it has one vertex for each cluster. Where clusters overlap, they may share it."""
+    if isinstance(tour, str | PathLike):
+        raise InputError("a tour must be a list of vertex indices here, not text or the name of a file")
     if not hasattr(tour, "__iter__") or getattr(tour, "ndim", 1) != 1:
         raise InputError("a tour must be a list of vertex indices")
     vertices = vertex_indices(tour if isinstance(tour, np.ndarray) else list(tour), instance.n, "the tour")
