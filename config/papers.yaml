@@ -2,10 +2,10 @@
 #   snakemake --cores 8 all --configfile config/papers.yaml
 # It is merged over config.yaml.
 #
-# Its cost, in CPU hours. It has not been run whole, so only the first line is measured:
+# Its cost, in CPU hours. It has not been run whole, so only the first two lines are measured:
 #    18  measured, in reports/records.jsonl.gz: all that is not named below; auto_long takes 11 of them
+#    23  measured on every row, and scaled to ten seeds: real_glkh and real_glkh_60s
 #    24  the sum of the time limits: auto_arc 21, auto_large 2 and auto_3s 1
-#    10  from the published times: real_glkh and real_glkh_60s, with ten seeds on every row
 #   780  from the published times: GLKH without a cap, 130 on Table 5 and 260 on Table 6, for each of the two engines
 
 exclude: []

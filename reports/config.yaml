@@ -7,11 +7,13 @@ variants:
     seeds_from_published_time: {60: 3, 500: 1}
   real_glkh_60s:
     seeds_from_published_time: {60: 3, 500: 1}
-  real_glkh_large:
-    max_published_time: 600
   real_glkh_arc:
     max_published_time: 260
     per_set: 3
+  # Chosen by size alone, as the paper's one run on a row is short where it was lucky. The two have 10,000 vertices or more.
+  real_glkh_large:
+    max_clusters: 500
+    exclude: [100C10k.0, 316C31k.0]
 
   glkh_large:
     stop:

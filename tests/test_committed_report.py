@@ -44,6 +44,14 @@ def test_every_column_is_from_one_version_of_its_solver(tables):
     assert {name: data.mixed_versions for name, data in tables.items() if data.mixed_versions} == {}
 
 
+def test_every_planned_run_is_made(tables):
+    planned = {
+        name: sum(len(series.seeds) for column in data.table.columns for series in column.series.values())
+        for name, data in tables.items()
+    }
+    assert {name: len(data.good) for name, data in tables.items()} == planned
+
+
 def test_auto_has_three_seeds_everywhere_and_ran_on_every_network(all_records):
     records = [record for record in all_records if record["solver"] == "auto"]
     assert min(Counter(record["key"] for record in records).values()) >= 3
