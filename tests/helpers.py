@@ -2,15 +2,19 @@
 
 import itertools
 import math
+import os
 import subprocess
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 from gtsplab import Instance
 
 ROOT = Path(__file__).parents[1]
+needs_lkh = pytest.mark.skipif(not find_spec("elkai") and not os.environ.get("CI"), reason="needs the extra lkh")
 
 SQUARE = """NAME : square
 TYPE : GTSP

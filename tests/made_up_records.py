@@ -10,7 +10,7 @@ from gtsplab._reporting.measurements import Measurements, index_records
 def measured(table, excess, comparisons=None, change=lambda record: record, config=None, **variants):
     """Each run ends `excess(variant, row number)` percent above the best known value, after one second.
 
-    `change` may alter each record, or drop it by returning None.
+    `change` may alter each record, or drop it by returning None. `config` has more top-level keys for the plan.
     """
     dropped = dict.fromkeys(("gk", "glkh", "auto", "eax", "lns"))
     overrides = {"seeds": 2, "variants": dropped | variants, "comparisons": comparisons or {}}

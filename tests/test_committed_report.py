@@ -45,10 +45,7 @@ def test_every_column_is_from_one_version_of_its_solver(tables):
 
 
 def test_every_planned_run_is_made(tables):
-    planned = {
-        name: sum(len(series.seeds) for column in data.table.columns for series in column.series.values())
-        for name, data in tables.items()
-    }
+    planned = {name: sum(column.planned_runs for column in data.table.columns) for name, data in tables.items()}
     assert {name: len(data.good) for name, data in tables.items()} == planned
 
 

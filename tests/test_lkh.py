@@ -1,18 +1,14 @@
 """Real LKH, and stand-ins for the ways in which it can fail."""
 
-import os
-from importlib.util import find_spec
-
 import numpy as np
 import pytest
-from helpers import random_instance, saved
+from helpers import needs_lkh, random_instance, saved
 
 import gtsplab
 from gtsplab import GtspError, Instance
 from gtsplab._experiments.catalogue import find_entry
 
 INTERLEAVED = Instance.from_matrix(np.arange(64).reshape(8, 8), [0, 0, 1, 1, 2, 2, 3, 3])
-needs_lkh = pytest.mark.skipif(not find_spec("elkai") and not os.environ.get("CI"), reason="needs the extra lkh")
 
 
 def with_lkh(instance, executable=None, **options):

@@ -8,12 +8,11 @@ import signal
 import subprocess
 import sys
 import time
-from importlib.util import find_spec
 
 import pandas as pd
 import pytest
 import yaml
-from helpers import ROOT, SQUARE, command, saved
+from helpers import ROOT, SQUARE, command, needs_lkh, saved
 
 from gtsplab._experiments.records import gather_records, read_records, write_records
 
@@ -104,7 +103,7 @@ def test_tables_put_measured_beside_published(project):
     assert (project / "results/figures/memetic_table3.pdf").read_bytes().startswith(b"%PDF")
 
 
-@pytest.mark.skipif(not find_spec("elkai") and not os.environ.get("CI"), reason="needs the extra lkh")
+@needs_lkh
 def test_the_report_opens_with_ten_lines_and_judges_real_lkh(project):
     assert len((project / "results/summary.md").read_text().splitlines()) == 10
     first = pd.read_csv(project / "results/tables/scoreboard.csv").iloc[0]

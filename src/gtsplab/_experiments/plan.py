@@ -42,6 +42,10 @@ class Column:
     reductions: tuple[str, ...] = ()  # Those whose own columns are measured in turns with this one.
     follows: str | None = None  # For such a column, the variant without reduction.
 
+    @property
+    def planned_runs(self) -> int:
+        return sum(len(series.seeds) for series in self.series.values())
+
 
 @dataclass(frozen=True)
 class PlannedTable:

@@ -116,9 +116,8 @@ def shortenings(data: Measurements, column: Column) -> list[str]:
     capped = int((runs["stop_reason"] == "time_limit").sum())
     if is_papers_solver and capped and limit not in (None, paper.time_limit):
         found.append(f"a time cap, which ended {capped} of {len(runs)} runs")
-    planned = sum(len(series.seeds) for series in column.series.values())
-    if len(runs) < planned:
-        found.append(f"only {len(runs)} of the {planned} planned runs are made")
+    if len(runs) < column.planned_runs:
+        found.append(f"only {len(runs)} of the {column.planned_runs} planned runs are made")
     return found
 
 

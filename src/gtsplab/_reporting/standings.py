@@ -118,8 +118,7 @@ def standings(tables: Mapping[str, Measurements]) -> Iterator[Standing]:
 def _finished_column(data: Measurements, variant: str) -> Column | None:
     for column in data.columns:
         if column.method.variant == variant and column.method.solver == "auto":
-            planned = sum(len(series.seeds) for series in column.series.values())
-            return column if (data.good["variant"] == variant).sum() == planned else None
+            return column if (data.good["variant"] == variant).sum() == column.planned_runs else None
     return None
 
 
