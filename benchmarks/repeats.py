@@ -15,7 +15,7 @@ from common import REPORT_CONFIGS, REPORT_RECORDS, publish
 
 from gtsplab._experiments.plan import Plan
 from gtsplab._experiments.records import Record, read_records
-from gtsplab._experiments.runner import run_batch
+from gtsplab._experiments.running.runner import run_batch
 from gtsplab._experiments.tasks import Batch, Method, Series, settings_key
 from gtsplab._reporting.measurements import index_records
 

@@ -46,3 +46,6 @@ sources:
   - type: url
     provides: arc-routing/WPP/
     location: https://raw.githubusercontent.com/JakobRH/WindyPostmanProblem/37d3e48e3aa9a7e93d40b541f053d19cad0bc0b3/instances/{file}
+  - type: url
+    provides: glns/
+    location: https://raw.githubusercontent.com/stephenlsmith/GLNS.jl/1980c3c59d3625a34c10d183d5da5de9b2d63294/src/{file}

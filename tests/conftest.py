@@ -42,3 +42,10 @@ def without_the_tree(monkeypatch):
     """Keep branch-and-cut from solving a small network before the methods for large ones get to it."""
     monkeypatch.setattr("gtsplab._kinds.streets.solver.postman._SMALL_LINKS", 0)
     monkeypatch.setattr("gtsplab._kinds.streets.solver.postman._MEDIUM_LINKS", 0)
+
+
+@pytest.fixture
+def in_own_folder(tmp_path, monkeypatch):
+    """As the workflow's jobs are: modules are imported from the current folder."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)

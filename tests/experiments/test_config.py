@@ -5,7 +5,7 @@ from gtsplab import InputError
 from gtsplab._experiments.paper_tables import PAPER_TABLES
 from gtsplab._experiments.plan import Plan
 from gtsplab._experiments.progress import progress_line
-from gtsplab._experiments.runner import run_batch
+from gtsplab._experiments.running.runner import run_batch
 from gtsplab._experiments.tasks import expected_seconds
 from gtsplab._reporting.claims import CLAIMS
 from gtsplab._reporting.complexity import GROWTHS

@@ -20,8 +20,8 @@ print("report", source_hash("gtsplab._reporting.outputs"))
 MAKE_RUNS = """
 import json
 from gtsplab._experiments.plan import Plan
-from gtsplab._experiments import runner
-runner.warm_up = lambda *_: None
+from gtsplab._experiments.running import runner, worker
+worker.warm_up = lambda *_: None
 plan = Plan.from_files(["config.yaml"])
 runs = [run for batch in plan.batches.values() for run in runner.run_batch(batch, plan.config.storage)]
 print(json.dumps({"jobs": list(plan.batches), "runs": {run["instance"]: run for run in runs}}))

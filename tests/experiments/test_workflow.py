@@ -17,7 +17,7 @@ from helpers import ROOT, SQUARE, command, needs_lkh, saved
 import gtsplab
 from gtsplab._experiments.plan import Plan
 from gtsplab._experiments.records import gather_records, read_records, write_records
-from gtsplab._experiments.runner import run_batch
+from gtsplab._experiments.running.runner import run_batch
 from gtsplab._reporting.outputs import write_outputs
 
 pytestmark = pytest.mark.slow

@@ -9,12 +9,14 @@ from pathlib import Path
 from gtsplab import GtspError
 from gtsplab._core.sources import source_hash
 from gtsplab._experiments.catalogue import catalogue
+from gtsplab._experiments.config_files import typed
 from gtsplab._experiments.plan import Plan
 from gtsplab._experiments.progress import show_progress
+from gtsplab._experiments.running.runner import has_outdated_runs
 
 # The files are read again, and not taken from `config`, so that an error can name its file and line.
 CONFIG_FILES = [Path(workflow.basedir, "config", "config.yaml"), *workflow.config_settings.configfiles]
-OVERRIDES = dict(workflow.config_settings.config)
+OVERRIDES = typed(workflow.config_settings.config)
 if "extra" in OVERRIDES:  # A file that Snakemake could not read itself, such as one in UTF-16.
     CONFIG_FILES.append(str(OVERRIDES.pop("extra")))
 try:

@@ -3,9 +3,8 @@ def instances_spec(names, **options):
 
 
 def last_lacked():
-    """It changes with each run that lacks an instance, so that the next run asks the sources again."""
-    path = PLAN.config.storage.missing_list
-    return path.stat().st_mtime if path.exists() and json.loads(path.read_text()) else 0
+    """It changes with each run that lacks a file, so that the next run asks the sources again."""
+    return PLAN.config.storage.missing_list.stat().st_mtime if PLAN.config.storage.missing() else 0
 
 
 rule instances:
@@ -14,7 +13,7 @@ rule instances:
     output:
         VERIFIED,
     params:
-        spec=instances_spec([subject.name for subject in PLAN.subjects if subject.published], goes_on=True),
+        spec=instances_spec([each.name for each in PLAN.subjects if each.published], data=PLAN.data, goes_on=True),
         last_lacked=last_lacked(),
     log:
         f"{RESULTS}/logs/instances.log",

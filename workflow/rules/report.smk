@@ -34,6 +34,8 @@ def print_verdicts():
     summary = Path(RESULTS, "summary.md")
     if any(table.paper for table in PLAN.tables) and summary.exists():
         print("\n" + summary.read_text(encoding="utf-8"))
+    for line in PLAN.skipped():
+        print(line)
     print(f"The report: {RESULTS}/report.html")
 
 

@@ -3,8 +3,16 @@ ATTEMPTS = 3
 # For the time that is left: what a job takes to start, and to compile a solver.
 START_SECONDS, COMPILE_SECONDS = 2, 20
 
+# Some of a function's modules are known only once it has run, so they are not in the name of its job.
+if workflow.is_main_process:
+    for name, batch in PLAN.batches.items():
+        if has_outdated_runs(batch, Path(BATCHES[name])):
+            Path(BATCHES[name]).unlink()
+
 
 onstart:
+    for line in PLAN.skipped():
+        print(line, file=sys.stderr)
     if "verdicts" in workflow.dag_settings.targets:  # Snakemake's own --quiet would hide a job's error too.
         logger.addFilter(lambda record: record.levelno >= logging.WARNING)
     seconds = {BATCHES[name]: START_SECONDS + PLAN.likely_seconds(batch) for name, batch in PLAN.batches.items()}

@@ -2,7 +2,7 @@
 
 import json
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -14,15 +14,17 @@ from gtsplab._experiments.config import Config
 from gtsplab._experiments.plan import Plan
 from gtsplab._experiments.proved import proved
 from gtsplab._experiments.records import UNFETCHED, Record, read_records, write_records
-from gtsplab._experiments.runner import ran_out_of_memory, run_batch
+from gtsplab._experiments.running.runner import ran_out_of_memory, run_batch
 from gtsplab._experiments.subjects import Loader, Storage, Subject, published_subject
 from gtsplab._experiments.tasks import REDUCE, Batch
 
 
-def build_instances(storage: Storage, subjects: Sequence[Subject], certificate: str, goes_on: bool = False) -> None:
+def build_instances(
+    storage: Storage, subjects: Sequence[Subject], data: Mapping[str, str], certificate: str, goes_on: bool
+) -> None:
     """Download, cluster and verify. One process does them all, so that it meets a dead source only once.
 
-    With `goes_on`, the instances that no source has are listed, and are no error.
+    `data` has the solvers' files, with their hashes. With `goes_on`, what no source has is listed, and is no error.
     """
     loader = Loader(storage)
     lines = ["instance,n,m,fingerprint,best_known,status"]
@@ -37,6 +39,11 @@ def build_instances(storage: Storage, subjects: Sequence[Subject], certificate: 
                 f"{best_known(subject.name).cost},{proved(subject.name).status}" if subject.name in catalogue() else ","
             )
             lines.append(f"{subject.name},{instance.n},{instance.m},{instance.fingerprint},{known}")
+    for file, sha256 in data.items():
+        try:
+            loader.fetch_data(file, sha256)
+        except GtspError as error:
+            missing[file] = str(error)
     if goes_on:
         write_text(storage.missing_list, json.dumps(missing, indent=0) + "\n")
     elif missing:
@@ -46,7 +53,7 @@ def build_instances(storage: Storage, subjects: Sequence[Subject], certificate: 
 
 def _mark_if_unfetched(mark: Path, records: list[Record]) -> None:
     """The workflow tries a batch with this mark again."""
-    if any(record["status"] == UNFETCHED for record in records):
+    if not records or any(record["status"] == UNFETCHED for record in records):
         write_text(mark, "")
     else:
         mark.unlink(missing_ok=True)
@@ -55,7 +62,7 @@ def _mark_if_unfetched(mark: Path, records: list[Record]) -> None:
 def _run(job: str, spec: Any, output: str, attempts_left: int) -> None:
     if job == "instances":
         subjects = [published_subject(name) for name in spec["names"]]
-        build_instances(Storage(**spec["storage"]), subjects, output, spec.get("goes_on", False))
+        build_instances(Storage(**spec["storage"]), subjects, spec.get("data", {}), output, spec.get("goes_on", False))
     elif job == "compile":
         warm_up(None if spec == REDUCE else spec, spec == REDUCE)
         write_text(output, spec)

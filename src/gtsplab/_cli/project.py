@@ -22,7 +22,7 @@ from gtsplab._cli.options import (
     read_with_route,
     with_streets,
 )
-from gtsplab._core.errors import file_error
+from gtsplab._core.errors import InputError, file_error
 from gtsplab._core.files import is_same_file, require_no_input, write_bytes
 from gtsplab._solving.tour_files import files_of
 
@@ -64,15 +64,16 @@ def init(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
     """Lay out the Snakemake workflow in a folder. No file is overwritten."""
     package = Path(gtsplab.__file__).parent
     source = package / "_template" if (package / "_template").is_dir() else package.parents[1]  # Or the checkout.
-    found = [
-        path for part in _WORKFLOW_PARTS for path in (source / part, *(source / part).rglob("*")) if path.is_file()
-    ]
+    paths = [path for part in _WORKFLOW_PARTS for path in (source / part, *(source / part).rglob("*"))]
+    found = [path for path in paths if path.is_file() and path.suffix != ".pyc"]
     copies = {folder / path.relative_to(source): path for path in found}
     for target in copies:
         if target.exists():
             raise file_error(target, None, "already exists; nothing was written")
     for target, path in copies.items():
         write_bytes(target, path.read_bytes())
+        if path.read_bytes().startswith(b"#!"):
+            target.chmod(0o755)
     print(f"In {folder}, run: snakemake --cores 8 all\nSnakemake comes with the extra gtsplab[workflow].")
 
 
@@ -84,11 +85,15 @@ def report(
     """Draw the report from run records, without solving. Of two records of one run, the later counts."""
     from gtsplab._experiments.plan import Plan
     from gtsplab._experiments.records import gather_records
-    from gtsplab._reporting.outputs import RECORDS_FILE, write_outputs
+    from gtsplab._reporting.outputs import RECORDS_FILE, planned_records, write_outputs
 
     # A report keeps only the records that it shows, so it must not replace those that it was drawn from.
     is_redrawn = len(records) == 1 and is_same_file(output / RECORDS_FILE, records[0])
     if not is_redrawn:
         require_no_input(output / RECORDS_FILE, *records)
-    write_outputs(Plan.from_files(config), gather_records(records), output, with_records=not is_redrawn)
+    plan = Plan.from_files(config)
+    found = gather_records(records)
+    if not planned_records(plan, found):
+        raise InputError(f"none of the {len(found)} records is of a run that this config asks for")
+    write_outputs(plan, found, output, with_records=not is_redrawn)
     print(output / "report.html")

@@ -7,9 +7,12 @@ from pydantic import Field, StringConstraints, model_validator
 from gtsplab._core.settings import Settings
 from gtsplab._experiments.download import Source
 from gtsplab._experiments.families.recipe import Recipe
+from gtsplab._experiments.seeds import Seeds
 from gtsplab._experiments.subjects import Storage
 
 Name = Annotated[str, StringConstraints(pattern=r"^[A-Za-z][A-Za-z0-9_.-]{0,59}$")]
+DataFile = Annotated[str, StringConstraints(pattern=r"^\w[\w.-]*(/\w[\w.-]*)+$")]  # Its path in a data folder.
+Sha256 = Annotated[str, StringConstraints(pattern=r"^[0-9a-f]{64}$")]
 Count = Annotated[int, Field(ge=1)]
 Seconds = Annotated[float, Field(gt=0)]
 
@@ -36,7 +39,7 @@ class Stop(Settings):
 class Selection(Settings):
     """Which instances to run, and how often. Where a table and a variant both say, the stricter wins."""
 
-    seeds: Count | None = None
+    seeds: Seeds | None = None
     max_clusters: Count | None = None
     max_published_time: Seconds | None = None  # Leaves out the rows on which the paper took this long or longer.
     seeds_from_published_time: dict[Seconds, Count] = Field(default_factory=dict)  # Fewer seeds from each time up.
@@ -61,6 +64,9 @@ class Variant(Selection):
     stop: Stop = Stop()
     threads: Count = 1
     timeout: Seconds | None = None  # Wall seconds, after which the run is killed and counts as failed.
+    memory_limit_mb: Count | None = None
+    environment: str | None = None  # A conda environment file. The variant is skipped unless that is installed.
+    data: dict[DataFile, Sha256] = Field(default_factory=dict)  # Text files that its command needs.
     tables: tuple[str, ...] | None = None
     instead_of: str | None = None  # Another variant; this one runs only if that one cannot.
 
@@ -68,24 +74,37 @@ class Variant(Selection):
     def _has_one_solver(self) -> Self:
         if sum(value is not None for value in (self.solver, self.entry_point, self.command)) != 1:
             raise ValueError("a variant has exactly one of the keys solver, entry_point and command")
-        if self.command is not None and (self.reduction or self.stop.target or self.stop.iterations):
-            raise ValueError("a command takes only a time_limit: no reduction, target or iterations")
+        if self.command is not None and (self.reduction or self.stop.iterations):
+            raise ValueError("a command takes no reduction, and no limit of iterations")
+        if self.entry_point is not None and self.environment:
+            raise ValueError("a function runs in gtsplab's own environment; for another, make it a command")
         return self
 
 
-class Comparison(Selection):
-    """A table of the user's own."""
-
+class Instances(Settings):
     instances: tuple[str, ...] = ()
     files: tuple[str, ...] = ()
     generated: tuple[Recipe, ...] = ()
-    baseline: str | None = None  # The variant that the others are tested against; by default, every pair is tested.
+
+
+class Comparison(Selection, Instances):
+    """A table of the user's own."""
+
+    baseline: str | None = None  # The variant that the others are tested against.
+    best_known: str | None = None  # A CSV with the best value of each instance.
+    held_out: Instances | None = None  # On these, only the winner and the baseline are judged.
+
+    @model_validator(mode="after")
+    def _holds_out_against_a_baseline(self) -> Self:
+        if self.held_out and not self.baseline:
+            raise ValueError("held_out needs a baseline, for the winner to be tested against")
+        return self
 
 
 class Config(Settings):
     """A key set to null drops what an earlier file gave it."""
 
-    seeds: Count = 10
+    seeds: Seeds = 10
     sources: tuple[Source, ...] = ()
     download_timeout: Seconds = 5
     instances: str = Field("instances", min_length=1)

@@ -1,6 +1,7 @@
 """Read and merge YAML configs, and trace an error back to its file and line."""
 
 import os
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import reduce
@@ -17,8 +18,46 @@ from gtsplab._tables.text import read_text
 
 _MAX_KEYS = 100_000  # YAML's aliases let a short file stand for a huge one.
 _MAX_FILES = 100
+_TAG = "tag:yaml.org,2002:"
+_DECIMAL = re.compile(r"[-+]?[0-9]+")
+_SCIENTIFIC = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
+_WORDS = ("command", "label")  # A variant's keys that hold text, even where that looks like a number.
 
 Origins = dict[tuple[str, ...], tuple[FilePath, int]]  # The file and line of each key.
+
+
+class _Loader(yaml.SafeLoader):
+    """Numbers are read as people mean them. To PyYAML, 1e-3 is text, 010 is 8, and 1:10 is 70."""
+
+    def resolve(self, kind: type[yaml.Node], value: str, implicit: tuple[bool, bool]) -> str:
+        if kind is yaml.ScalarNode and implicit[0]:  # Without quotes.
+            if _DECIMAL.fullmatch(value):
+                return f"{_TAG}int"
+            if _SCIENTIFIC.fullmatch(value):
+                return f"{_TAG}float"
+            if ":" in value:
+                return f"{_TAG}str"
+        return super().resolve(kind, value, implicit)
+
+    def construct_decimal(self, node: yaml.ScalarNode) -> int:
+        return int(node.value) if _DECIMAL.fullmatch(node.value) else self.construct_yaml_int(node)
+
+
+_Loader.add_constructor(f"{_TAG}int", _Loader.construct_decimal)
+
+
+def read_yaml(path: FilePath) -> dict[str, Any]:
+    return ConfigFiles([]).read(path)[0]
+
+
+def typed(value: Any) -> Any:
+    """Within a list or a mapping, Snakemake's --config leaves every value as text."""
+    if isinstance(value, Mapping):
+        return {key: item if key in _WORDS else typed(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return list(map(typed, value))
+    is_plain = isinstance(value, str) and re.fullmatch(r"[-+.]*\d[\d.]*([eE][-+]?\d+)?|true|false|null", value)
+    return yaml.load(value, _Loader) if is_plain else value
 
 
 class ConfigFiles:
@@ -36,7 +75,7 @@ class ConfigFiles:
     def _with_included(self, path: FilePath) -> list[Mapping[str, Any]]:
         """The keys of each file that it includes, and then its own. A file that was read before is not included."""
         self._files_seen.add(Path(path).resolve())
-        values, origins = self._read(path)
+        values, origins = self.read(path)
         names = values.pop("include", None) or []
         found = []
         _, line = origins.get(("include",), (path, None))
@@ -52,12 +91,13 @@ class ConfigFiles:
         self._origins |= origins
         return [*found, values]
 
-    def _read(self, path: FilePath) -> tuple[dict[str, Any], Origins]:
+    def read(self, path: FilePath) -> tuple[dict[str, Any], Origins]:
         text = read_text(path)
         origins = Origins()
         try:
-            self._note_keys(path, yaml.compose(text, yaml.SafeLoader), (), origins)
-            values = yaml.safe_load(text)
+            root = yaml.compose(text, _Loader)
+            self._note_keys(path, root, (), origins)
+            values = root and _Loader("").construct_document(root)
         except yaml.MarkedYAMLError as error:
             line = error.problem_mark.line + 1 if error.problem_mark else None
             hint = "; YAML is indented with spaces, not tabs" if "\\t" in str(error.problem) else ""
@@ -75,6 +115,9 @@ class ConfigFiles:
         self._keys_seen += 1
         if self._keys_seen > _MAX_KEYS:
             raise file_error(path, None, "the config is too large, with its aliases written out")
+        is_word = where[:1] == ("variants",) and len(where) > 2 and where[2] in _WORDS
+        if is_word and isinstance(node, yaml.ScalarNode) and node.tag in (f"{_TAG}int", f"{_TAG}float"):
+            node.tag = f"{_TAG}str"
         if isinstance(node, yaml.SequenceNode):
             for index, item in enumerate(node.value):
                 self._note_keys(path, item, (*where, str(index)), origins)

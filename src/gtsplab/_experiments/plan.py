@@ -1,41 +1,26 @@
 """From a config to the tables to fill and the runs that fill them. Nothing runs until all of it is valid."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain, groupby
 from typing import Any
 
 from gtsplab._core.errors import unknown_name
 from gtsplab._core.files import FilePath
-from gtsplab._core.settings import SettingError, at_key, parse_settings
-from gtsplab._experiments.catalogue import network_set
+from gtsplab._core.settings import SettingError, parse_settings
 from gtsplab._experiments.config import Budget, Comparison, Config, Selection, TableChoice, Variant
 from gtsplab._experiments.config_files import ConfigFiles
+from gtsplab._experiments.environments import install_command, installed_at
 from gtsplab._experiments.focus import focused
-from gtsplab._experiments.paper_tables import PAPER_TABLES, SMALL_NETWORK_SETS, STANDARD_TABLES, PaperTable
-from gtsplab._experiments.subjects import Subject, file_subjects, generated_subject, published_subject
+from gtsplab._experiments.paper_tables import PAPER_TABLES, STANDARD_TABLES, PaperTable
+from gtsplab._experiments.rows import Row, check_row_names, chosen_rows, own_rows, paper_rows, published_names
+from gtsplab._experiments.seeds import common_seeds
+from gtsplab._experiments.subjects import Subject
 from gtsplab._experiments.tasks import COUNTING, REDUCE, Batch, Method, Series, batches, expected_seconds, settings_key
-from gtsplab._experiments.variants import expand
+from gtsplab._experiments.variants import Expanded, GridPoint, expand
 from gtsplab._papers.glkh.lkh_process import lkh_is_at_hand
 from gtsplab._solvers.exact.concorde import concorde_on_path
-
-
-@dataclass(frozen=True)
-class Row:
-    name: str
-    subject: Subject
-    published: Mapping[str, str] = field(default_factory=dict)
-
-    @property
-    def names(self) -> set[str]:
-        """Those by which a config can choose it: its own, and that of its set."""
-        return {self.name, self.subject.name, self.published.get("set", self.name)}
-
-    @property
-    def published_time(self) -> float:
-        """In seconds; 0 where the paper prints none."""
-        return float(self.published.get("time_s") or self.published.get("base_time_s") or 0)
 
 
 @dataclass(frozen=True)
@@ -48,6 +33,7 @@ class Column:
     narrowed_by: TableChoice  # Only those limits that leave out some of the table's rows.
     reductions: tuple[str, ...] = ()  # Those whose own columns are measured in turns with this one.
     follows: str | None = None  # For such a column, the variant without reduction.
+    grid_point: GridPoint | None = None
 
     @property
     def planned_runs(self) -> int:
@@ -61,15 +47,18 @@ class PlannedTable:
     rows: list[Row]
     columns: list[Column]
     baseline: str | None = None
+    tuned_on: str | None = None  # For held-out instances, the comparison whose winner is judged on them.
 
 
 class Plan:
     def __init__(self, config: Config) -> None:
         self.config = config
         self._check_names()
-        self._methods = {name: list(expand(name, variant)) for name, variant in config.variants.items() if variant}
+        self._expanded = {name: list(expand(name, variant)) for name, variant in config.variants.items() if variant}
         selections = {**{name: config.tables.get(name) for name in PAPER_TABLES}, **config.comparisons}
-        self.tables = [self._table(name, selection) for name, selection in selections.items() if selection]
+        self.tables = [
+            table for name, selection in selections.items() if selection for table in self._tables(name, selection)
+        ]
 
     @classmethod
     def from_files(cls, paths: Sequence[FilePath], overrides: Mapping[str, Any] | None = None) -> "Plan":
@@ -79,15 +68,28 @@ class Plan:
 
     @cached_property
     def batches(self) -> dict[str, Batch]:
-        """The jobs that can run here. Real LKH and Concorde are optional, and a stand-in runs only without them."""
-        able = {name for name, pairs in self._methods.items() if all(_can_run(method) for method, _ in pairs)}
+        """The jobs that can run here. A stand-in runs only if the variant that it stands in for cannot."""
+        able = {name for name, group in self._expanded.items() if all(_can_run(each.method) for each in group)}
         left_out = {
-            method.variant
-            for pairs in self._methods.values()
-            for method, variant in pairs
-            if not _can_run(method) or variant.instead_of in able
+            each.method.variant
+            for each in chain.from_iterable(self._expanded.values())
+            if not _can_run(each.method) or (each.variant and each.variant.instead_of in able)
         }
         return {batch.name: batch for batch in self.all_batches if batch.method.variant not in left_out}
+
+    @property
+    def data(self) -> dict[str, str]:
+        """The files that the solvers need, with their hashes."""
+        return {file: sha256 for batch in self.batches.values() for file, sha256 in batch.method.data.items()}
+
+    def skipped(self) -> Iterator[str]:
+        """For each variant that lacks its environment or its data, what to do about it."""
+        missing = self.config.storage.missing()
+        for name, method in {batch.method.variant: batch.method for batch in self.all_batches}.items():
+            if method.environment and not installed_at(method.environment):
+                yield f"{name} is skipped, as it is not installed. To install it: {install_command(method.environment)}"
+            elif causes := [missing[file] for file in method.data if file in missing]:
+                yield f"{name} is skipped, as {causes[0]}"
 
     @cached_property
     def all_batches(self) -> list[Batch]:
@@ -154,116 +156,71 @@ class Plan:
             for table in (variant and variant.tables) or ():
                 if table not in known:
                     raise SettingError(("variants", name, "tables"), unknown_name("table", table, known))
-        _excluded(config.exclude, "exclude")
+        published_names(config.exclude, "exclude")
         for group in ("tables", "comparisons", "variants"):
             for name, selection in getattr(config, group).items():
-                _excluded(selection.exclude if selection else (), group, name, "exclude")
+                published_names(selection.exclude if selection else (), group, name, "exclude")
 
-    def _table(self, name: str, selection: Selection) -> PlannedTable:
+    def _tables(self, name: str, selection: Selection) -> Iterator[PlannedTable]:
+        if not isinstance(selection, Comparison):
+            rows = paper_rows(PAPER_TABLES[name])
+            check_row_names(name, selection, rows)
+            yield self._table(name, selection, rows)
+            return
+        rows, held_out = own_rows(name, selection)
+        yield self._table(name, selection, rows)
+        if held_out:
+            if f"{name}_held_out" in self.config.comparisons:
+                raise SettingError(("comparisons", name, "held_out"), f"another comparison is called {name}_held_out")
+            yield replace(self._table(name, selection, held_out), name=f"{name}_held_out", tuned_on=name)
+
+    def _table(self, name: str, selection: Selection, rows: list[Row]) -> PlannedTable:
         paper = PAPER_TABLES.get(name)
-        rows = _own_rows(name, selection) if isinstance(selection, Comparison) else _paper_rows(PAPER_TABLES[name])
-        _check_row_names(name, selection, rows)
         default = (*STANDARD_TABLES, *self.config.comparisons)
-        methods: list[tuple[Method, Variant | None]] = [
-            (method, variant)
-            for method, variant in chain.from_iterable(self._methods.values())
-            if name in (default if variant.tables is None else variant.tables)
+        columns = [
+            self._column(expanded, selection, paper, rows)
+            for key, variant in self.config.variants.items()
+            if variant and name in (default if variant.tables is None else variant.tables)
+            for expanded in self._expanded[key]
         ]
         if paper and paper.layout == "reduction":
-            methods = []
-        columns = [self._column(method, variant, selection, paper, rows) for method, variant in methods]
+            columns = []
         if paper and paper.reductions and (columns or paper.layout == "reduction"):
             columns = _with_reductions(columns, paper.reductions)
-            columns += [self._column(_reducing(how), None, selection, paper, rows) for how in paper.reductions]
+            columns += [self._column(Expanded(_reducing(how)), selection, paper, rows) for how in paper.reductions]
         if paper and paper.layout == "arc_routing" and columns:
-            columns.append(self._column(COUNTING, None, selection, paper, rows))
+            columns.append(self._column(Expanded(COUNTING), selection, paper, rows))
         baseline = getattr(selection, "baseline", None)
         names = [column.method.variant for column in columns]
         if baseline is not None and baseline not in names:
             raise SettingError(("comparisons", name, "baseline"), unknown_name("variant", baseline, names))
         return PlannedTable(name, paper, rows, [column for column in columns if column.series], baseline)
 
-    def _column(
-        self, method: Method, variant: Variant | None, table: Selection, paper: PaperTable | None, rows: list[Row]
-    ) -> Column:
+    def _column(self, expanded: Expanded, table: Selection, paper: PaperTable | None, rows: list[Row]) -> Column:
+        method, variant, point = expanded
+        name = point.variant if point else method.variant
         selections = [table, variant or Selection()]
-        usual = self.config.seeds if paper is None or paper.seeds == 10 else paper.seeds
-        seeds = min((selection.seeds for selection in selections if selection.seeds), default=usual)
-        seeds = 1 if variant is None and paper and paper.layout != "reduction" else seeds  # Only the counts are shown.
+        choices = [selection.seeds for selection in selections if selection.seeds]
+        if variant is None and paper and paper.layout != "reduction":  # Only the counts are shown.
+            choices = [1]
+        elif not choices:
+            choices = [self.config.seeds if paper is None or paper.seeds == 10 else paper.seeds]
+        if isinstance(self.config.seeds, tuple):  # This machine's share of the work.
+            choices.append(self.config.seeds)
         steps = [step for selection in selections for step in selection.seeds_from_published_time.items()]
-        kept, narrowed_by = self._chosen_rows(selections, paper, rows)
+        kept, narrowed_by = chosen_rows(selections, paper, rows, self.config.exclude)
         series = {}
         for row in kept:
             fewer = [count for seconds, count in steps if row.published_time >= seconds]
-            series[row.name] = _series(method, variant, row, min([seeds, *fewer]))
-        return Column(method, variant, series, narrowed_by)
-
-    def _chosen_rows(
-        self, selections: list[Selection], paper: PaperTable | None, rows: list[Row]
-    ) -> tuple[list[Row], TableChoice]:
-        """The rows within the strictest of each limit, and the limits that left out any."""
-        per_set = min((each.per_set for each in selections if each.per_set), default=None)
-        largest = min((each.max_clusters for each in selections if each.max_clusters), default=None)
-        longest = min((each.max_published_time for each in selections if each.max_published_time), default=None)
-        excluded = _excluded([*self.config.exclude, *(name for each in selections for name in each.exclude)])
-
-        names = getattr(selections[0], "rows", None)
-        named = [row for row in rows if names is None or row.names.intersection(names)]
-        sample = _sampled(named, per_set) if paper and paper.layout == "arc_routing" else named
-        small = [row for row in sample if largest is None or row.subject.m <= largest]
-        quick = [row for row in small if longest is None or row.published_time < longest]
-        kept = [row for row in quick if row.subject.name not in excluded]
-        return kept, TableChoice(
-            rows=names if len(named) < len(rows) else None,
-            per_set=per_set if len(sample) < len(named) else None,
-            max_clusters=largest if len(small) < len(sample) else None,
-            max_published_time=longest if len(quick) < len(small) else None,
-            exclude=tuple(row.name for row in quick if row.subject.name in excluded),
-        )
-
-
-def _check_row_names(table: str, selection: Selection, rows: list[Row]) -> None:
-    known = sorted({name for row in rows for name in row.names})
-    for name in getattr(selection, "rows", None) or ():
-        if name not in known:
-            raise SettingError(("tables", table, "rows"), unknown_name("row", name, known))
-
-
-def _excluded(names: Sequence[str], *where: str) -> set[str]:
-    with at_key(*where):
-        return {published_subject(name).name for name in names}
-
-
-def _paper_rows(paper: PaperTable) -> list[Row]:
-    if paper.layout == "arc_routing":
-        return [
-            Row(name, published_subject(name), printed) for printed in paper.rows() for name in _set_members(printed)
-        ]
-    rows = []
-    for printed in paper.rows():
-        subject = published_subject(printed["instance"])
-        if paper.layout in ("single_run", "library"):  # Errors are against the value that the table prints.
-            subject = subject.model_copy(update={"best_known": float(printed["best_known"])})
-        rows.append(Row(printed["instance"], subject, printed))
-    return rows
-
-
-def _set_members(printed: Mapping[str, str]) -> list[str]:
-    return sorted(entry.name for entry in network_set(printed["problem"], printed["set"]))
-
-
-def _sampled(rows: list[Row], per_set: int | None) -> list[Row]:
-    """A small set in full; of another, the middle one of each of `per_set` equal shares of its sorted names."""
-    sample = []
-    for printed, group in groupby(rows, key=lambda row: row.published):
-        members = list(group)
-        if per_set and per_set < len(members) and printed["set"] not in SMALL_NETWORK_SETS:
-            members = [members[(2 * share + 1) * len(members) // (2 * per_set)] for share in range(per_set)]
-        sample += members
-    return sample
+            if seeds := common_seeds([*choices, *fewer]):
+                series[row.name] = _series(name, variant, row, seeds)
+        return Column(method, variant, series, narrowed_by, grid_point=point)
 
 
 def _can_run(method: Method) -> bool:
+    """Real LKH, Concorde and what has an environment of its own are optional."""
+    if method.environment and not installed_at(method.environment):
+        return False
     if method.uses_concorde:
         return concorde_on_path() is not None
     return not method.uses_lkh or lkh_is_at_hand(method.parameters["lkh_executable"])
@@ -282,29 +239,20 @@ def _with_reductions(columns: list[Column], reductions: tuple[str, ...]) -> list
     ]
 
 
-def _own_rows(name: str, comparison: Comparison) -> list[Row]:
-    with at_key("comparisons", name, "instances"):
-        subjects = [published_subject(instance) for instance in comparison.instances]
-    with at_key("comparisons", name, "files"):
-        subjects += [subject for pattern in comparison.files for subject in file_subjects(pattern)]
-    subjects += map(generated_subject, comparison.generated)
-    if not subjects:
-        raise SettingError(("comparisons", name), "a comparison needs some instances")
-    return list({subject.name: Row(subject.name, subject) for subject in subjects}.values())
-
-
-def _series(method: Method, variant: Variant | None, row: Row, seeds: int) -> Series:
-    numbers = tuple(range(1, seeds + 1))
+def _series(name: str, variant: Variant | None, row: Row, seeds: tuple[int, ...]) -> Series:
     if variant is None:
-        return Series(subject=row.subject, seeds=numbers)
+        return Series(subject=row.subject, seeds=seeds)
     limit = variant.stop.time_limit
     published = row.published.get("time_s")
     if isinstance(limit, Budget):
         if limit.of_published and not published:
-            where = ("variants", method.variant, "stop", "time_limit")
+            where = ("variants", name, "stop", "time_limit")
             raise SettingError(where, f"no time is published for {row.name} in one of this variant's tables")
         limit = limit.seconds(row.subject.m, float(published or 0))
+    if variant.stop.target and row.subject.best_known is None:
+        cause = f"no best value is known for {row.name}; give it in a CSV, and name that as the comparison's best_known"
+        raise SettingError(("variants", name, "stop", "target"), cause)
     target = row.subject.best_known if variant.stop.target else None
     return Series(
-        subject=row.subject, seeds=numbers, time_limit=limit, iteration_limit=variant.stop.iterations, target=target
+        subject=row.subject, seeds=seeds, time_limit=limit, iteration_limit=variant.stop.iterations, target=target
     )

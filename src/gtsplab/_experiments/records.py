@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from gtsplab._core.errors import file_error
-from gtsplab._core.files import FilePath, write_bytes
+from gtsplab._core.files import FilePath, ending_of, write_bytes
 from gtsplab._experiments.tasks import COUNT, REDUCE, Method, Series, settings_key
 from gtsplab._tables.text import read_text
 
@@ -56,11 +56,11 @@ def new_record(method: Method, series: Series, seed: int, **outcome: Any) -> Rec
         "instance": series.subject.name,
         "n": series.subject.n,
         "m": series.subject.m,
-        **method.model_dump(exclude={"timeout"}),
+        **method.request,
         "stop": series.stop,
         "seed": seed,
         **outcome,
-        "software": _software() | {"source": method.code},
+        "software": _software() | method.pinned | {"source": method.code},
         "cpu_model": _cpu_model(),
         "finished": datetime.now(UTC).isoformat(timespec="seconds"),
     }
@@ -111,6 +111,15 @@ def _required_outcome(record: Record) -> dict[str, Any]:
 
 
 def gather_records(paths: Iterable[Path]) -> list[Record]:
-    """The records in files and folders, oldest first."""
-    files = [file for path in paths for file in (sorted(path.rglob("*.json")) if path.is_dir() else [path])]
-    return sorted((record for file in files for record in read_records(file)), key=lambda record: record["finished"])
+    """The records in files and folders, oldest first. Those of runs that lacked their instance come before all."""
+    records = [record for path in paths for file in _record_files(path) for record in read_records(file)]
+    return sorted(records, key=lambda record: (record["status"] != UNFETCHED, record["finished"]))
+
+
+def _record_files(path: Path) -> list[Path]:
+    if not path.is_dir():
+        return [path]
+    files = sorted(file for file in path.rglob("*") if ending_of(file) in (".json", ".jsonl") and file.is_file())
+    if not files:
+        raise file_error(path, None, "the folder has no file of records, whose name ends in .json, .jsonl or .jsonl.gz")
+    return files

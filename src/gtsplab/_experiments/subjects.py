@@ -2,11 +2,13 @@
 
 import glob
 import hashlib
+import json
 import re
 from pathlib import Path
 from typing import Any, Literal
 
 from gtsplab._core.errors import InputError
+from gtsplab._core.files import write_bytes
 from gtsplab._core.settings import Settings
 from gtsplab._core.sources import source_hash
 from gtsplab._experiments.catalogue import best_known, find_entry, find_entry_or_network, networks, verified
@@ -90,8 +92,11 @@ class Storage(Settings):
 
     @property
     def missing_list(self) -> Path:
-        """A JSON object with the cause for each instance that no source had, when they were last asked."""
         return Path(self.instances, "missing.json")
+
+    def missing(self) -> dict[str, str]:
+        """The cause for each instance, and each file of a solver, that no source had when they were last asked."""
+        return json.loads(self.missing_list.read_text()) if self.missing_list.exists() else {}
 
 
 class Loader:
@@ -116,3 +121,13 @@ class Loader:
             instance = self._downloader.fetch(entry.file, lambda name, text: entry.build(parse_text(name, text)))
             write_gtsplib(instance, path)
         return instance
+
+    def fetch_data(self, file: str, sha256: str) -> None:
+        """Put a text file that a solver needs into the folder of instances."""
+
+        def checked(_: str, text: str) -> bytes:
+            if hashlib.sha256(text.encode()).hexdigest() != sha256:
+                raise InputError("it does not have the expected SHA-256")
+            return text.encode()
+
+        write_bytes(self._folder / file, self._downloader.fetch(file, checked))

@@ -3,23 +3,33 @@
 import hashlib
 import json
 import math
+import sys
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from functools import cached_property
+from importlib.metadata import version
 from itertools import product
 from pathlib import Path
 from typing import Any
 
+from pydantic import Field
+
+from gtsplab._core.errors import InputError
 from gtsplab._core.settings import Settings
 from gtsplab._core.sources import source_hash
-from gtsplab._experiments.external import external_code
+from gtsplab._experiments.environments import pins
+from gtsplab._experiments.own_code import dependencies, file_hash
 from gtsplab._experiments.subjects import Subject
 from gtsplab._kinds.registry import kind_modules, reader_modules
+from gtsplab._papers.glkh.lkh_process import lkh_command
+from gtsplab._solvers.exact.concorde import concorde_on_path
 from gtsplab._solvers.registry import SOLVERS
 
 # The solver of a task that only reduces.
 REDUCE = "reduce"
 # The solver of a task that only builds an instance, and counts its vertices and clusters.
 COUNT = "count"
+_CALLED_PACKAGES = dict.fromkeys(("auto", "exact"), ("highspy", "pylmcf", "pymatching", "scipy"))
 # Short runs share a job until they add up to this much, as each job pays for starting Python.
 _BATCH_SECONDS = 40
 # A batch is passed as one argument, which Linux limits to 128 kB.
@@ -48,6 +58,20 @@ class Method(Settings):
     reduction: str | None = None
     threads: int = 1
     timeout: float | None = None
+    memory_limit_mb: int | None = None
+    environment: str | None = None
+    data: dict[str, str] = Field(default_factory=dict)
+
+    @property
+    def request(self) -> dict[str, Any]:
+        """What a record holds of it. A record without a memory limit has no such field."""
+        limit = {"memory_limit_mb"} if self.memory_limit_mb else set()
+        return self.model_dump(include={"variant", "solver", "parameters", "reduction", "threads", *limit})
+
+    @cached_property
+    def pinned(self) -> dict[str, str]:
+        """The versions in its environment."""
+        return {pin.name: pin.version for pin in pins(self.environment)} if self.environment else {}
 
     @cached_property
     def code(self) -> str:
@@ -57,13 +81,26 @@ class Method(Settings):
         if self.solver == COUNT:
             return source_hash("gtsplab._formats.detect", *reader_modules())
         if self.solver not in SOLVERS:
-            return external_code(self.solver, self.parameters)
+            return digest([dependencies(self.solver, self.parameters, self.environment), self.pinned, self.data])
         solver = SOLVERS[self.solver]
-        return source_hash(solver.module, "gtsplab._solving.execution", *kind_modules("plain", *solver.support.kinds))
+        ours = source_hash(solver.module, "gtsplab._solving.execution", *kind_modules("plain", *solver.support.kinds))
+        installed = self._installed_solvers()
+        return digest([ours, installed, self.pinned]) if installed else ours
+
+    def _installed_solvers(self) -> list[str]:
+        """The versions, or the hashes, of other people's solvers that one of ours calls."""
+        found = [version(package) for package in _CALLED_PACKAGES.get(self.solver, ())]
+        if self.uses_concorde:
+            found.append(file_hash(concorde_on_path() or ""))
+        if self.uses_lkh:
+            with suppress(InputError):  # The runs will say that LKH is missing.
+                program = lkh_command(self.parameters["lkh_executable"])[0]
+                found.append(version("elkai") if program == sys.executable else file_hash(program))
+        return found
 
     @property
     def uses_lkh(self) -> bool:
-        return self.solver == "glkh" and self.parameters["engine"] == "lkh"
+        return self.solver == "glkh" and self.parameters.get("engine") == "lkh"
 
     @property
     def uses_concorde(self) -> bool:
@@ -99,7 +136,7 @@ class Series(Settings):
 
 def settings_key(method: Method, series: Series) -> str:
     """Equal for runs that were asked for in the same way, whatever the version of the code."""
-    return digest([method.model_dump(exclude={"timeout"}), series.subject.identity, series.stop])
+    return digest([method.request, series.subject.identity, series.stop])
 
 
 def record_path(results: str, method: Method, series: Series, seed: int) -> Path:
@@ -153,7 +190,8 @@ def expected_megabytes(method: Method, series: Series) -> int:
         or not (method.solver == REDUCE or (method.solver in SOLVERS and SOLVERS[method.solver].scales))
     )
     matrix = 24 * n * n // 2**20 if stores_matrix else 0
-    return 600 + n // 50 + matrix
+    usual = 600 + n // 50 + matrix
+    return usual + (method.memory_limit_mb or 0)
 
 
 class Batch(Settings):

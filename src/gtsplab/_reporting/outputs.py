@@ -15,7 +15,7 @@ from gtsplab._plotting.style import save_figure
 from gtsplab._reporting.claim_pictures import KEY, claims_picture, paper_picture
 from gtsplab._reporting.figures import Picture
 from gtsplab._reporting.latex import latex_lines
-from gtsplab._reporting.measurements import Measurements, RecordIndex, index_records
+from gtsplab._reporting.measurements import Measurements, index_records
 from gtsplab._reporting.scoreboard import findings, scoreboard_sheet
 from gtsplab._reporting.sections import all_sections
 from gtsplab._reporting.sheet import Sheet
@@ -25,7 +25,8 @@ RECORDS_FILE = "records.jsonl.gz"
 
 
 def write_outputs(plan: Plan, records: Iterable[Record], folder: Path, with_records: bool = True) -> None:
-    index = index_records(records)
+    used = planned_records(plan, records)
+    index = index_records(used)
     tables = {table.name: Measurements(table, index) for table in plan.tables}
     sections = list(all_sections(tables, Loader(plan.config.storage)))
     found = findings(tables)
@@ -42,7 +43,6 @@ def write_outputs(plan: Plan, records: Iterable[Record], folder: Path, with_reco
     for sheet in sheets:
         _write_sheet(sheet, folder / "tables")
     images = {picture.name: _write_picture(picture, folder / "figures") for picture in pictures}
-    used = _used(plan, index)
     if with_records:
         write_records(folder / RECORDS_FILE, used)
     page = _page(used, summary=summary, scoreboard=scoreboard, findings=found, sections=sections, images=images)
@@ -75,8 +75,9 @@ def _page(records: list[Record], **parts: object) -> str:
     return template.render(runs=len(made), hours=hours, versions=sorted(versions), key=KEY, **parts)
 
 
-def _used(plan: Plan, index: RecordIndex) -> list[Record]:
-    """The records that the plan asks for."""
+def planned_records(plan: Plan, records: Iterable[Record]) -> list[Record]:
+    """Those that the plan asks for."""
+    index = index_records(records)
     keys = [
         (key, seed)
         for batch in plan.all_batches

@@ -29,9 +29,8 @@ OwnSolver = Callable[..., Any]
 # The function gets the instance with its constraints, so it can honour them, except where they count from an end.
 _SUPPORT = Support(kinds=("ordered", "covering"), options=("iteration_limit",), ends_with_constraints=False)
 
-# A function that ends later than both of these after its time limit is said to have overrun it.
-_LATE_SHARE = 0.1
-_LATE_SECONDS = 0.2
+_GRACE_SHARE = 0.1
+_LEAST_GRACE_SECONDS = 0.2
 
 # The run in whose solver this code is, once that has yielded a tour.
 _STOPPABLE_RUN: ContextVar[Run | None] = ContextVar("gtsplab_stoppable_run", default=None)
@@ -39,6 +38,11 @@ _STOPPABLE_RUN: ContextVar[Run | None] = ContextVar("gtsplab_stoppable_run", def
 
 class _OutOfTime(BaseException):
     """Not an `Exception`, so that it passes through the function's own handlers."""
+
+
+def grace_seconds(time_limit: float) -> float:
+    """A solver that ends later than this after its time limit has overrun it."""
+    return max(_LEAST_GRACE_SECONDS, _GRACE_SHARE * time_limit)
 
 
 def stop_if_out_of_time() -> None:
@@ -73,7 +77,7 @@ def execute_own(call: Call, function: OwnSolver, parameters: Mapping[str, Any] |
         _STOPPABLE_RUN.reset(outer_run)
     if not incumbent.has_seen_a_tour:
         raise InputError(f"the solver {name} gave no tour; it must return one, or yield some")
-    if limits.time_limit is not None and -run.remaining() > max(_LATE_SECONDS, _LATE_SHARE * limits.time_limit):
+    if limits.time_limit is not None and -run.remaining() > grace_seconds(limits.time_limit):
         run.caveat = f"{name} overran the time limit by {-run.remaining():.1f} s; it is stopped only when it yields"
     return checked_outcome(call, name, run, incumbent, NO_PROOF)
 

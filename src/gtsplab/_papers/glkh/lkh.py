@@ -2,8 +2,8 @@
 
 import re
 import tempfile
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from itertools import takewhile
 from pathlib import Path
 
@@ -27,10 +27,15 @@ from gtsplab._search.run import Run
 Keywords = dict[str, object]
 
 _LATEST_TOUR_FILE = "latest.tour"
+_START_UP_FILE = "startup.txt"  # A script that wraps LKH may state here the CPU seconds that it took to load it.
 _SHORTEST_INITIAL_PERIOD = 100  # LKH's own least value.
 IN_THE_ASCENT = "the run ended before LKH's ascent did, so this is only the start tour; allow more time"
 _IN_THE_FIRST_TRIAL = "the run ended before LKH's first trial did, so this is only the start tour; allow more time"
 ONLY_THE_START = (IN_THE_ASCENT, _IN_THE_FIRST_TRIAL)
+
+
+def _nothing() -> None:
+    pass
 
 
 class Lkh:
@@ -52,16 +57,31 @@ class Lkh:
         run = self._run
         keywords = self._search_keywords()
         with self._folder_with(atsp_lines(problem, "transformed", self._constant)) as folder:
-            finished = self._call(folder, keywords, self._write_given_tours(folder), reserve)
+            finished = self._call(folder, keywords, self._write_given_tours(folder), reserve, self._follower(folder))
             ascent_seconds = _ascent_seconds(folder)
             tour = _best_written(problem, folder, finished)
         if ascent_seconds is not None:
             run.statistics["ascent_seconds"] = ascent_seconds
-            run.caveat = _IN_THE_FIRST_TRIAL
+            run.caveat = run.caveat and _IN_THE_FIRST_TRIAL
         if tour is not None:
             run.caveat = None
             run.offer(tour)
         return finished
+
+    def _follower(self, folder: Path) -> Callable[[], None]:
+        """Under a time limit, LKH's tours are offered as they come. Otherwise a run must not depend on timing."""
+        latest = folder / _LATEST_TOUR_FILE
+        seen = None
+
+        def offer_new_tour() -> None:
+            nonlocal seen
+            with suppress(OSError, GtspError):  # The file is not there yet, or is half written.
+                if (content := latest.read_bytes()) != seen:
+                    seen = content
+                    self._run.offer(extract(self._problem, _tour_in(latest)))
+                    self._run.caveat = None
+
+        return offer_new_tour if self._run.time_limit else _nothing
 
     def reorder(self, chosen: Problem, order: Ints) -> Ints:
         """Post-optimisation: a plain TSP on the chosen vertices, with LKH's defaults, until it matches `order`."""
@@ -116,7 +136,14 @@ class Lkh:
                 lines.append(f"{keyword} = {number}.tour")
         return lines
 
-    def _call(self, folder: Path, keywords: Keywords, more_lines: Iterable[str] = (), reserve: float = 0) -> bool:
+    def _call(
+        self,
+        folder: Path,
+        keywords: Keywords,
+        more_lines: Iterable[str] = (),
+        reserve: float = 0,
+        follow: Callable[[], None] = _nothing,
+    ) -> bool:
         always: Keywords = {
             "PROBLEM_FILE": PROBLEM_FILE,
             "TOUR_FILE": FINAL_TOUR_FILE,
@@ -127,7 +154,17 @@ class Lkh:
         }
         lines = [f"{keyword} = {value}" for keyword, value in (always | keywords).items() if value is not None]
         write_lines(folder / PARAMETER_FILE, [*lines, *more_lines])
-        return not self._run.stopped and run_to_end("LKH", self._command, folder, self._run, reserve)
+
+        def watch() -> None:
+            self._refund_start_up(folder / _START_UP_FILE)
+            follow()
+
+        return not self._run.stopped and run_to_end("LKH", self._command, folder, self._run, reserve, watch)
+
+    def _refund_start_up(self, stated: Path) -> None:
+        with suppress(OSError, ValueError):
+            self._run.clock.child_cpu -= float(stated.read_text())
+            stated.unlink()
 
 
 def _tsp_lines(costs: np.ndarray, symmetric: bool) -> Iterator[str]:

@@ -1,0 +1,1 @@
+"""Make runs, hold each to its limits, and measure it."""
