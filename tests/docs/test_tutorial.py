@@ -29,13 +29,16 @@ def run(folder, *words):
 
 @pytest.mark.slow
 def test_the_tutorial_leads_to_a_report_with_an_anytime_curve(tmp_path):
-    (solver, trial), (config,), lab = blocks("python"), blocks("yaml"), tmp_path / "lab"
+    solver, trial = blocks("python")
+    config, with_glns = blocks("yaml")
+    _, compare, install, compare_with_glns = map(shlex.split, blocks("sh"))
+    lab = tmp_path / "lab"
     assert len(solver.splitlines()) <= 25
     assert command("init", lab).returncode == 0
     (lab / "ils.py").write_text(solver)
     (lab / "ils.yaml").write_text(config)
     assert "solver: iterated_local_search" in run(lab, sys.executable, "-c", trial)
-    run(lab, *shlex.split(blocks("sh")[-1]))
+    run(lab, *compare)
 
     records = read_records(lab / "results/records.jsonl.gz")
     assert {(record["variant"], record["status"]) for record in records} == {("ils", "ok"), ("gk", "ok")}
@@ -44,3 +47,8 @@ def test_the_tutorial_leads_to_a_report_with_an_anytime_curve(tmp_path):
     assert (table["measured_ils_mean_cost"] < 1.2 * table["measured_gk_mean_cost"])[:3].all()
     assert (lab / "results/tables/ils_or_gk_tests.csv").exists()
     assert (lab / "results/figures/ils_or_gk_profiles.png").exists()
+
+    (lab / "with_glns.yaml").write_text(with_glns)
+    advice = run(lab, *compare_with_glns).splitlines()[-2]
+    assert shlex.split(advice.partition("To install it: ")[2])[1:] == [word.replace("$PWD", str(lab)) for word in install[1:]]
+    assert "There are no runs of GLNS" in (lab / "results/tables/ils_or_gk.md").read_text()

@@ -1,12 +1,15 @@
+from collections import Counter
+
 import pytest
 from helpers import ROOT, saved
 
 from gtsplab import InputError
+from gtsplab._experiments.config_files import ConfigFiles, typed
 from gtsplab._experiments.paper_tables import PAPER_TABLES
 from gtsplab._experiments.plan import Plan
 from gtsplab._experiments.progress import progress_line
 from gtsplab._experiments.running.runner import run_batch
-from gtsplab._experiments.tasks import expected_seconds
+from gtsplab._experiments.tasks import expected_seconds, settings_key
 from gtsplab._reporting.claims import CLAIMS
 from gtsplab._reporting.complexity import GROWTHS
 from gtsplab._reporting.fairness import judged_column
@@ -26,6 +29,19 @@ def plan(tmp_path, text):
     [
         ("seeds: 2\nsedes: 3", "line 2: unknown key 'sedes'; did you mean 'seeds'"),
         ("seeds: 0", "line 1: seeds: input should be greater"),
+        ("seeds: 10-6", "line 1: seeds: give a count, a range such as 6-10"),
+        ("seeds: [1, two]", "line 1: seeds: give a count.*not 'two'"),
+        ("seeds: 1-999999999", "line 1: seeds: there are at most"),
+        (
+            "comparisons:\n  a:\n    instances: [4gr17]\n    held_out: {instances: [5gr21]}",
+            "line 2: .*needs a baseline",
+        ),
+        (
+            "comparisons:\n  a:\n    instances: [4gr17]\n    held_out: {instances: [4gr17]}\n    baseline: gk",
+            "line 4: .*4gr17 is also among the other instances",
+        ),
+        ("variants:\n  a:\n    command: [x]\n    data: {../up: 12}", "line 4: "),
+        ("variants:\n  a:\n    command: [x]\n    environment: none.yaml", "line 4: .*none.yaml"),
         ("seeds: yes", "seeds cannot be True"),
         ("seeds: 1\nseeds: 2", "line 2: the key 'seeds' is given twice"),
         ("tables:\n\thelsgaun_table1: {}", "line 2: .*not tabs"),
@@ -57,6 +73,61 @@ def test_mistakes_are_refused_with_their_line(tmp_path, text, message):
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_encodings(tmp_path, encoding):
     assert plan(tmp_path, "# café\r\nseeds: 3\r\n".encode(encoding)).config.seeds == 3
+
+
+@pytest.mark.parametrize(
+    ("written", "value"),
+    [
+        *[("1e-3", 0.001), ("1E3", 1000.0), ("2.5e2", 250.0), ("-.5", -0.5), ("010", 10), ("0x10", 16), ("7", 7)],
+        *[("'1e-3'", "1e-3"), ("1:30", "1:30"), ("no", False), ("1e", "1e"), ("[1e-3]", [0.001])],
+    ],
+)
+def test_a_parameter_has_the_type_that_it_looks_like(tmp_path, written, value):
+    files = ConfigFiles([saved(tmp_path, f"variants:\n  a:\n    parameters:\n      rate: {written}", "mine.yaml")])
+    rate = files.values["variants"]["a"]["parameters"]["rate"]
+    assert (rate, type(rate)) == (value, type(value))
+
+
+def test_the_words_of_a_command_stay_as_typed(tmp_path):
+    files = ConfigFiles([saved(tmp_path, "variants: {a: {command: [solver, 1e3, 010], label: 2}}", "mine.yaml")])
+    assert files.values["variants"]["a"] == {"command": ["solver", "1e3", "010"], "label": "2"}
+    from_snakemake = {"command": ["solver", "1e3"], "parameters": {"rate": "1e-3", "rule": "best"}}
+    assert typed(from_snakemake) == {"command": ["solver", "1e3"], "parameters": {"rate": 0.001, "rule": "best"}}
+
+
+@pytest.mark.parametrize(
+    ("everywhere", "in_table", "seeds"),
+    [
+        ("3", "null", (1, 2, 3)),
+        ("2", "3", (1, 2, 3)),
+        ("6-8", "null", (6, 7, 8)),
+        ("6..8", "null", (6, 7, 8)),
+        ("6:8", "null", (6, 7, 8)),
+        ("[9, 0, 2-3]", "null", (0, 2, 3, 9)),
+        ("[7]", "null", (7,)),
+        ("10", "[101, 102]", (101, 102)),
+        ("3-10", "4", (3, 4)),
+    ],
+)
+def test_seeds_are_a_count_a_range_or_a_list(tmp_path, everywhere, in_table, seeds):
+    own = f"comparisons: {{own: {{instances: [11eil51], seeds: {in_table}}}}}"
+    (batch,) = plan(tmp_path, f"seeds: {everywhere}\n{own}\nvariants: {{a: {{solver: gk}}}}").batches.values()
+    assert batch.series[0].seeds == seeds
+
+
+@pytest.mark.slow
+def test_two_ranges_of_seeds_share_the_whole_experiment(tmp_path):
+    def runs(text):
+        return Counter(
+            (batch.method.variant, settings_key(batch.method, series), seed)
+            for batch in plan(tmp_path, text).all_batches
+            for series in batch.series
+            for seed in series.seeds
+        )
+
+    share = "seeds: {}\ntables: {{memetic_stability: {{seeds: {}, rows: [89pcb442]}}, memetic_table3: null}}"
+    whole = runs(share.format(10, 100))
+    assert runs(share.format("1-4", "[1-4, 11-50]")) + runs(share.format("5-10", "[5-10, 51-100]")) == whole
 
 
 def test_a_new_variant_leaves_the_other_jobs_as_they_are(tmp_path):

@@ -197,6 +197,22 @@ def test_a_run_that_lacks_memory_is_tried_again_with_more(bare_project):
     assert not (project / "results/tables/failures.csv").exists()
 
 
+def test_an_edit_to_a_module_that_is_loaded_by_a_computed_name_repeats_the_runs(bare_project):
+    project = bare_project
+    solver = (
+        "import importlib\ndef solve(instance, rule): return importlib.import_module(f'rule_{rule}').tour(instance)"
+    )
+    saved(project, solver, "by_rule.py")
+    add_variant(project, "by_rule", entry_point="by_rule:solve", parameters={"rule": "one"}, seeds=1)
+    costs = []
+    for position in ("0", "-1"):
+        saved(project, f"def tour(instance): return [each[{position}] for each in instance.clusters]", "rule_one.py")
+        run(project, "all")
+        costs.append(pd.read_csv(project / "results/tables/mine.csv")["measured_by_rule_mean_cost"].tolist())
+    assert costs[0] != costs[1]
+    assert "Nothing to be done" in run(project, "all")
+
+
 def test_a_new_instance_reaches_the_report_in_one_run(bare_project):
     project = bare_project
     config = yaml.safe_load((project / "small.yaml").read_text())
@@ -248,7 +264,7 @@ def test_the_report_is_redrawn_from_records_alone(project, tmp_path):
         command("report", *configs, "--records", "results/records.jsonl.gz", "-o", tmp_path, cwd=project).returncode
         == 0
     )
-    for name in ("scoreboard.csv", "mine_tests.csv", "memetic_table3.md"):
+    for name in ("scoreboard.csv", "mine_ranking.csv", "memetic_table3.md"):
         assert (tmp_path / "tables" / name).read_text() == (project / "results/tables" / name).read_text()
 
 

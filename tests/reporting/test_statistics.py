@@ -4,18 +4,28 @@ from itertools import product
 
 import numpy as np
 import pytest
-from made_up_records import measured
+from made_up_records import failed, measured, own_comparison
 from scipy import stats
 
-from gtsplab._experiments.catalogue import published_rows
-from gtsplab._reporting import comparison
-from gtsplab._reporting.latex import latex_lines
+from gtsplab._reporting import comparison, paired_tests
 from gtsplab._reporting.layouts import quality_sheets
-from gtsplab._reporting.profiles import times_to_target
+from gtsplab._reporting.profiles import times_to_all_targets
+from gtsplab._reporting.scores import TIME_TO_TARGET, Scores, primal_integral
+
+GK = {"solver": "gk"}
+LIMITED = {"solver": "gk", "stop": {"time_limit": 1}}
+
+
+def sheet_of_tests(*arguments, **keys):
+    return paired_tests.tests_sheet(Scores(measured(*arguments, **keys)))
+
+
+def verdicts(*arguments, **keys):
+    return sheet_of_tests(*arguments, **keys).body["verdict"].tolist()
 
 
 def test_holm():
-    assert comparison.holm(np.array([0.01, 0.04, 0.03, 0.005])) == pytest.approx([0.03, 0.06, 0.06, 0.02])
+    assert paired_tests.holm(np.array([0.01, 0.04, 0.03, 0.005])) == pytest.approx([0.03, 0.06, 0.06, 0.02])
 
 
 def test_the_interval_is_near_the_normal_one():
@@ -30,13 +40,11 @@ def test_variants_are_compared_on_common_instances_only():
         return {"a": 50 * (row >= 8), "b": row + 1}[variant]
 
     data = measured("helsgaun_table2", excess, a={"solver": "gk"}, b={"solver": "sd", "max_clusters": 46})
-    summary = comparison.summary_sheet(data).body.set_index("variant")
+    summary = comparison.summary_sheet(Scores(data)).body.set_index("variant")
     assert summary[["error_pct", "hit_pct"]].to_numpy().ravel() == pytest.approx([0, 100, 4.5, 0])
-    error, time = comparison.tests_sheet(data).body.itertuples()
-    assert (error.p, error.p_holm, error.verdict) == (2 / 2**8, 4 / 2**8, "a is better")
-    assert time.verdict == "no clear difference"
+    error = paired_tests.tests_sheet(Scores(data)).body.iloc[0]
+    assert (error["p"], error["p_holm"], error["verdict"]) == (2 / 2**8, 2 / 2**8, "a is better")
     assert quality_sheets(data)[1].footer["measured_b_error_pct"].isna().tolist() == [False, True]
-    assert set(times_to_target(data.runs[data.runs["row"] == "40d198"])) == {0.5, np.inf}
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -46,44 +54,95 @@ def test_the_signed_rank_test_under_ties_matches_trying_every_sign(seed):
     ranks = stats.rankdata(np.abs(untied))
     sums = np.array(list(product((-1, 1), repeat=len(untied)))) @ ranks
     lean = np.sign(untied) @ ranks
-    assert comparison.signed_rank_test(gaps) == pytest.approx(((np.abs(sums) >= abs(lean)).mean(), lean))
+    assert paired_tests.signed_rank_test(gaps) == pytest.approx(((np.abs(sums) >= abs(lean)).mean(), lean))
 
 
 def test_ties_do_not_turn_the_winner():
     # If the zeros took up ranks, the ten small gaps would outweigh the eight large ones.
     gaps = np.array([0.0] * 100 + [1] * 10 + [-5] * 8)
-    assert comparison.signed_rank_test(gaps)[1] == 10 * 5.5 - 8 * 14.5
+    assert paired_tests.signed_rank_test(gaps)[1] == 10 * 5.5 - 8 * 14.5
 
 
 @pytest.mark.parametrize(("untied", "warns"), [(0, False), (3, True), (12, False)])
 def test_power_is_reckoned_on_the_untied_instances(untied, warns):
     data = measured("helsgaun_table2", lambda v, row: v == "b" and row < untied, a={"solver": "gk"}, b={"solver": "gk"})
-    sheet = comparison.tests_sheet(data)
+    sheet = paired_tests.tests_sheet(Scores(data))
     assert ("no difference can be clear" in sheet.notes[-1]) == warns
     assert sheet.body["verdict"][0] == ("a is better" if untied == 12 else "no clear difference")
 
 
 def test_different_stop_rules_name_no_winner():
     hasty = {"solver": "gk", "stop": {"time_limit": 0.1}}
-    sheet = comparison.tests_sheet(measured("helsgaun_table2", lambda v, _: v == "b", a={"solver": "gk"}, b=hasty))
+    sheet = sheet_of_tests("helsgaun_table2", lambda v, _: v == "b", a=GK, b=hasty)
     assert sheet.body["verdict"][0] == "a is lower, but the stop rules differ"
-    assert "a: to its own stop; b: limited to 0.1 s" in sheet.notes[-1]
+    assert "a: to its own stop; b: limited to 0.1 s" in sheet.notes[1]
 
 
-def test_a_wide_table_is_split_for_latex_and_loses_no_cell():
-    variants = {name: {"solver": "gk"} for name in "abcde"}
-    sheet = quality_sheets(measured("helsgaun_table2", lambda variant, _: ord(variant), **variants))[1]
-    parts = [line.removesuffix(r" \\").split(" & ")[1:] for line in latex_lines(sheet) if line.startswith("{}40d198")]
-    assert len(parts) > 1
-    assert [cell for part in parts for cell in part] == sheet.cells(sheet.body)[0][1:]
+@pytest.mark.parametrize(("names", "baseline", "tests"), [("abcd", None, 18), ("abcde", None, 0), ("abcde", "a", 12)])
+def test_many_variants_are_tested_only_against_a_baseline(names, baseline, tests):
+    own = own_comparison(9, baseline=baseline)
+    sheet = sheet_of_tests("mine", lambda variant, row: (row + 1) * (variant != "a"), own, **dict.fromkeys(names, GK))
+    assert (len(sheet.body) if sheet else 0) == tests
 
 
-@pytest.mark.parametrize(("baseline", "tests", "verdict"), [(None, 20, "no clear difference"), ("a", 8, "a is better")])
-def test_a_baseline_spares_tests_and_a_powerless_table_says_so(baseline, tests, verdict):
-    instances = [row["instance"] for row in published_rows("helsgaun2015_table2")[:9]]
-    own = {"mine": {"instances": instances, "baseline": baseline}}
-    variants = {name: {"solver": "gk"} for name in "abcde"}
-    data = measured("mine", lambda variant, row: (row + 1) * (variant != "a"), own, **variants)
-    sheet = comparison.tests_sheet(data)
-    assert (len(sheet.body), sheet.body["verdict"][0]) == (tests, verdict)
-    assert ("no difference can be clear" in sheet.notes[-1]) == (baseline is None)
+@pytest.mark.parametrize(
+    "fails",
+    [lambda record: record["seed"] > 1, lambda record: record["m"] > 46, lambda _: True],
+    ids=["most seeds", "most instances", "always"],
+)
+def test_a_solver_that_often_crashes_loses_however_good_its_other_tours_are(fails):
+    def change(record):
+        return failed(record) if record["variant"] == "a" and fails(record) else record
+
+    data = measured("mine", lambda variant, _: variant == "b", own_comparison(30), change, {"seeds": 3}, a=GK, b=GK)
+    body = paired_tests.tests_sheet(Scores(data)).body
+    assert set(body["verdict"]) == {"b is better"}
+    assert set(body["first_failed"]) == {len(data.failed)} != set(body["second_failed"]) == {0}
+    assert {variant for variant, _ in comparison.summary_sheet(Scores(data)).bold} == {"b"}
+
+
+def test_to_stop_early_wins_nothing():
+    def change(record):  # Both find the same tours at the same times, but b then goes on to its limit.
+        return record | {"cpu_seconds": 0.5 if record["variant"] == "a" else 1}
+
+    assert set(verdicts("mine", lambda *_: 0, own_comparison(12), change, a=LIMITED, b=LIMITED)) == {
+        "no clear difference"
+    }
+    assert set(
+        verdicts("mine", lambda variant, _: variant == "a", own_comparison(12), change, a=LIMITED, b=LIMITED)
+    ) == {"b is better"}
+
+
+def test_the_time_to_target_is_all_time_over_the_runs_that_got_there():
+    def change(record):
+        return record | {"trace": record["trace"][:1]} if record["seed"] > 1 else record
+
+    data = measured("mine", lambda variant, _: variant == "b", own_comparison(1), change, {"seeds": 3}, a=GK, b=GK)
+    assert Scores(data).of[TIME_TO_TARGET].iloc[0].tolist() == pytest.approx([0.5 + 1 + 1, np.inf])
+
+
+def test_the_primal_integral_by_hand():
+    # No tour for 1 s, half of its cost too much for 2 s, and a fifth for 1 s. The last tour is past the horizon.
+    assert primal_integral([[1, 200], [3, 125], [9, 100]], 100, 0.001, 4) == pytest.approx(100 * (1 + 1 + 0.2) / 4)
+    assert primal_integral(None, 100, 0.001, 4) == 100
+    assert primal_integral([[1, 0]], 0, 0.001, 4) == 25
+
+
+def test_a_run_reaches_the_targets_above_its_tour():
+    runs = measured("mine", lambda *_: 1.5, own_comparison(1), config={"seeds": 1}, a=GK).runs
+    assert times_to_all_targets(runs).tolist() == [0.5] * 5 + [np.inf] * 12  # 10, 6.3, 4, 2.5 and 1.6 %.
+
+
+NO_VERDICT = "no verdict, as the processors differ"
+
+
+@pytest.mark.parametrize(
+    ("variant", "split_by", "on_error"),
+    [(GK, "variant", "a is better"), (LIMITED, "seed", "a is better"), (LIMITED, "variant", NO_VERDICT)],
+)
+def test_time_has_no_winner_across_processors(variant, split_by, on_error):
+    def change(record):
+        return record | {"cpu_model": f"processor {record[split_by]}"}
+
+    found = verdicts("mine", lambda name, _: name == "b", own_comparison(12), change, a=variant, b=variant)
+    assert found == [on_error, NO_VERDICT, NO_VERDICT]

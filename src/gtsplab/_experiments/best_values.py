@@ -19,10 +19,10 @@ def best_values(path: str, instances: Iterable[str]) -> dict[str, float]:
     table = find_table(path, read_text(path), *({name, value} for name in _NAMES for value in _VALUES))
     if table is None:
         raise file_error(path, None, "it needs the columns instance and best_known")
-    heading = next(name for name in _VALUES if name in table.names)
-    columns = [column for column in table.columns if column.name == heading]
+    columns = [column for column in table.columns if column.name in _VALUES]
+    columns = [column for column in columns if column.name == _VALUES[0]] or columns
     if len(columns) > 1:
-        raise table.error(None, f"two columns could be the {heading}; rename one")
+        raise table.error(None, f"two columns could be the best value; call one of them, and only one, {_VALUES[0]}")
     values = numbers(table, columns, may_be_empty=True)[:, 0].tolist()
     called = _by_spelling(instances)
     found: dict[str, float] = {}
@@ -31,7 +31,7 @@ def best_values(path: str, instances: Iterable[str]) -> dict[str, float]:
         if len(meant) > 1:
             raise table.error(row, f"{shorten(cell)} could be {meant[0]} or {meant[1]}; give its whole path")
         if math.isinf(value):
-            raise table.error(row, f"the {heading} is {value}, which no tour costs")
+            raise table.error(row, f"the best value is {value}, which no tour costs")
         if meant and not math.isnan(value) and found.setdefault(meant[0], value) != value:
             raise table.error(row, f"an earlier row has another value for {shorten(meant[0])}")
     if not found:

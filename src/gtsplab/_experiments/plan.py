@@ -15,7 +15,7 @@ from gtsplab._experiments.environments import install_command, installed_at
 from gtsplab._experiments.focus import focused
 from gtsplab._experiments.paper_tables import PAPER_TABLES, STANDARD_TABLES, PaperTable
 from gtsplab._experiments.rows import Row, check_row_names, chosen_rows, own_rows, paper_rows, published_names
-from gtsplab._experiments.seeds import common_seeds
+from gtsplab._experiments.seeds import Seeds, common_seeds
 from gtsplab._experiments.subjects import Subject
 from gtsplab._experiments.tasks import COUNTING, REDUCE, Batch, Method, Series, batches, expected_seconds, settings_key
 from gtsplab._experiments.variants import Expanded, GridPoint, expand
@@ -200,13 +200,7 @@ class Plan:
         method, variant, point = expanded
         name = point.variant if point else method.variant
         selections = [table, variant or Selection()]
-        choices = [selection.seeds for selection in selections if selection.seeds]
-        if variant is None and paper and paper.layout != "reduction":  # Only the counts are shown.
-            choices = [1]
-        elif not choices:
-            choices = [self.config.seeds if paper is None or paper.seeds == 10 else paper.seeds]
-        if isinstance(self.config.seeds, tuple):  # This machine's share of the work.
-            choices.append(self.config.seeds)
+        choices = self._seed_choices(selections, paper, variant)
         steps = [step for selection in selections for step in selection.seeds_from_published_time.items()]
         kept, narrowed_by = chosen_rows(selections, paper, rows, self.config.exclude)
         series = {}
@@ -215,6 +209,20 @@ class Plan:
             if seeds := common_seeds([*choices, *fewer]):
                 series[row.name] = _series(name, variant, row, seeds)
         return Column(method, variant, series, narrowed_by, grid_point=point)
+
+    def _seed_choices(
+        self, selections: list[Selection], paper: PaperTable | None, variant: Variant | None
+    ) -> list[Seeds]:
+        """Only the seeds that are in all of these are run."""
+        everywhere = self.config.seeds
+        choices = [selection.seeds for selection in selections if selection.seeds]
+        if variant is None and paper and paper.layout != "reduction":  # Only the counts are shown.
+            choices = [1]
+        elif not choices:
+            choices = [everywhere if paper is None or paper.seeds == 10 else paper.seeds]
+        if isinstance(everywhere, tuple) and all(isinstance(choice, int) for choice in choices):
+            choices.append(everywhere)  # It is this machine's share of the work.
+        return choices
 
 
 def _can_run(method: Method) -> bool:

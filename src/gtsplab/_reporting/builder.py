@@ -46,6 +46,13 @@ class Builder:
             values = getattr(self.frame.loc[list(rows), keys].astype(float), how)(skipna=False)
             self.footer.append({"instance": f"{label} ({len(rows)} rows)", **values.to_dict()})
 
+    def summarise_each(self, columns: list[Column], endings: Sequence[str]) -> None:
+        """Averages over the rows that each column has, and over those that all have."""
+        row_sets = [self.data.common([column.method.variant]) for column in columns]
+        row_sets.append(self.data.common(column.method.variant for column in columns))
+        for rows in sorted(dict.fromkeys(map(tuple, row_sets)), key=len):
+            self.summarise("Average", rows, endings)
+
     def sheet(self, columns: list[Column], remarks: Iterable[str] = ()) -> Sheet:
         """The table itself, with what there is to say of it and of these columns."""
         table = self.data.table

@@ -51,12 +51,6 @@ def quality_sheets(data: Measurements) -> list[Sheet]:
     return sheets
 
 
-def comparison_sheets(data: Measurements) -> list[Sheet]:
-    builder = Builder(data)
-    builder.add("", "", data.runs.groupby("row")[["reference"]].first(), {"reference": ("Reference", None)})
-    return _with_every_column(builder)
-
-
 def library_sheets(data: Measurements) -> list[Sheet]:
     builder = Builder(data)
     builder.add("published_", PUBLISHED, data.published, {"best_known": ("Best", None)})
@@ -95,10 +89,7 @@ def _add_measured(builder: Builder, columns: list[Column], extra_keys: set[str])
         keys -= {"generations"} if column.method.solver not in ("gk", "gkk") else set()
         keys |= {"gap_pct"} if column.method.solver == "exact" else set()
         builder.add_measured(column, summary, {key: label for key, label in _QUALITY.items() if key in keys})
-    row_sets = [data.common([column.method.variant]) for column in columns]
-    row_sets.append(data.common(column.method.variant for column in columns))
-    for rows in sorted(dict.fromkeys(map(tuple, row_sets)), key=len):
-        builder.summarise("Average", rows, _AVERAGED)
+    builder.summarise_each(columns, _AVERAGED)
 
 
 def reduction_figures(data: Measurements) -> pd.DataFrame:

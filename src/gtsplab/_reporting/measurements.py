@@ -18,12 +18,15 @@ _PROOF_STATISTICS = ("nodes", "root_bound", "earlier_seconds")
 _FIELDS = (
     *("row", "variant", "seed", "status", "error", "cost", "cpu_seconds", "iterations", "stop_reason", "lower_bound"),
     *("trace", "tour", "cpu_model", "vertices_removed", "edges_removed", "edges_considered", "n", "m"),
-    *("source", "interleaved", "caveat"),
+    *("source", "interleaved", "caveat", "peak_memory_mb"),
     *_PROOF_STATISTICS,
 )
-_NUMBERS = ("cost", "cpu_seconds", "iterations", "lower_bound", "vertices_removed", "edges_removed", "edges_considered")
+_NUMBERS = (
+    *("cost", "cpu_seconds", "iterations", "lower_bound", "peak_memory_mb"),
+    *("vertices_removed", "edges_removed", "edges_considered"),
+)
 # Float costs that differ by less than this share are the same cost.
-_TOLERANCE = 1e-12
+TOLERANCE = 1e-12
 
 RecordIndex = dict[tuple[str, int], Record]
 
@@ -85,7 +88,7 @@ class Measurements:
         excess = runs["cost"] - runs["reference"]
         runs["error_pct"] = (100 * excess / runs["reference"].abs()).mask(excess == 0, 0.0).replace(np.inf, np.nan)
         runs["gap_pct"] = (100 * (runs["cost"] - runs["lower_bound"]) / runs["cost"].abs()).replace(np.inf, np.nan)
-        runs["hit"] = np.where(excess <= _TOLERANCE * runs["reference"].abs(), 100.0, 0.0)
+        runs["hit"] = np.where(excess <= TOLERANCE * runs["reference"].abs(), 100.0, 0.0)
         return runs
 
     @cached_property
@@ -152,6 +155,7 @@ class Measurements:
         return runs.groupby("row", sort=False).agg(
             mean_cost=("cost", "mean"),
             error_pct=("error_pct", "mean"),
+            error_sd=("error_pct", "std"),
             optimal_pct=("hit", "mean"),
             gap_pct=("gap_pct", "mean"),
             time_s=("cpu_seconds", "mean"),

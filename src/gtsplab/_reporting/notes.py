@@ -35,10 +35,18 @@ def lead_lines(data: Measurements, columns: list[Column]) -> list[str]:
         whose = f" for {', '.join(labels)}" if len(shortened) > 1 else ""
         if how:
             lines.append(f"Shortened{whose}: {how}.")
+    if data.table.tuned_on:
+        lines.append(
+            f"These instances were held out. Only the baseline is judged on them, and the other variant that ranks "
+            f"best in {data.table.tuned_on}."
+        )
+    absent = [data.label(column) for column in data.table.columns if column.series and column not in data.columns]
+    if absent and not data.table.paper:
+        lines.append(f"There are no runs of {', '.join(absent)}.")
     if columns and columns == data.papers_columns and not data.judged_columns:
         lines.append(f"The paper's method has not been run. The stand-in is {data.label(columns[0])}, unjudged.")
     if failed := int((runs["status"] != "ok").sum()):
-        lines.append(f"{failed} runs failed. They count as misses, and are listed in the table of failures.")
+        lines.append(f"{failed} of the runs failed. They count as losses, and are listed in the table of failures.")
     return lines + mixed_version_notes(data, set(runs["variant"]))
 
 
@@ -56,9 +64,12 @@ def column_notes(data: Measurements, columns: list[Column]) -> list[str]:
         notes.append(f"Measured: CPU seconds without compilation, on {', '.join(sorted(set(runs['cpu_model'])))}.")
     for column in columns:
         notes += _column_notes(data, column)
-    if any(column.method.uses_lkh for column in columns):
+    if on_lkh := [column for column in columns if column.method.uses_lkh]:
         notes.append("Our runs of real LKH each include the ascent, which the paper's scripts read from a file.")
-    if below := runs.loc[runs["error_pct"] < 0, "row"].nunique():
+        if any(column.variant and column.variant.stop.time_limit for column in on_lkh):
+            notes.append("The ascent is charged to the time limit, though LKH's own limit would leave it out.")
+    published = [row.name for row in data.table.rows if row.subject.published]
+    if below := runs.loc[(runs["error_pct"] < 0) & runs["row"].isin(published), "row"].nunique():
         notes.append(
             f"On {below} of the instances a run is below the published value. Each of those tours "
             "was checked on an instance with the published fingerprint, and is in the run's record."
@@ -128,6 +139,8 @@ def _settings(variant: Variant, column: Column) -> list[str]:
         parts = ["solver glkh on our own engine, not on LKH"]
     if variant.parameters:
         parts.append(f"parameters {json.dumps(variant.parameters)}")
+    if method.memory_limit_mb:
+        parts.append(f"at most {method.memory_limit_mb} MB")
     if method.reduction:
         parts.append(f"{method.reduction} reduction")
     if variant.threads > 1:

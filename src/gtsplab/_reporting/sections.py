@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 from gtsplab._experiments.subjects import Loader
 from gtsplab._reporting.arc_layout import arc_sheets
-from gtsplab._reporting.comparison import compared, failures_sheet, mixed_versions_sheet, summary_sheet, tests_sheet
+from gtsplab._reporting.comparison import failures_sheet, mixed_versions_sheet, summary_sheet
 from gtsplab._reporting.complexity import complexity_picture, complexity_sheet, fits
 from gtsplab._reporting.figures import Picture, reduction_picture, size_picture, tour_pictures
+from gtsplab._reporting.grids import grid_pictures
 from gtsplab._reporting.gutin_layouts import benefit_sheets, estimate_sheets, rivals_sheets, stability_sheets
 from gtsplab._reporting.layouts import (
-    comparison_sheets,
     library_sheets,
     precedence_sheets,
     quality_sheets,
@@ -19,8 +19,12 @@ from gtsplab._reporting.layouts import (
 )
 from gtsplab._reporting.measurements import Measurements
 from gtsplab._reporting.overview import headline_sheet, overview_picture, overview_sheet
+from gtsplab._reporting.own_tables import comparison_sheets, held_out_data
+from gtsplab._reporting.paired_tests import tests_sheet
 from gtsplab._reporting.profiles import profiles_picture
 from gtsplab._reporting.proofs import bounds_sheet, proofs_sheet
+from gtsplab._reporting.ranking import FEWEST_TO_RANK, Ranking
+from gtsplab._reporting.scores import Scores
 from gtsplab._reporting.sheet import Sheet
 from gtsplab._reporting.standings import standings
 
@@ -49,7 +53,10 @@ class Section(NamedTuple):
 
 def all_sections(planned: dict[str, Measurements], loader: Loader) -> Iterator[Section]:
     """What went wrong comes first, and then the user's own tables."""
-    tables = [data for data in planned.values() if data.shown_rows]
+    judged = (
+        held_out_data(data, planned[data.table.tuned_on]) if data.table.tuned_on else data for data in planned.values()
+    )
+    tables = [data for data in judged if data and data.shown_rows]
     if failures := failures_sheet(tables):
         yield Section([failures])
     if mixed := mixed_versions_sheet(tables):
@@ -79,8 +86,21 @@ def _section(data: Measurements, loader: Loader) -> Section:
     if layout in _OF_TOURS and not data.good.empty:
         pictures += [size_picture(data)] if len(data.covered) > 1 or layout == "comparison" else []
         pictures += tour_pictures(data, loader) if layout == "single_run" else ()
-        if len(compared(data)) > 1 and data.common(compared(data)):
-            sheets += [summary_sheet(data), tests_sheet(data)]
-            pictures.append(profiles_picture(data))
+        side_by_side = _side_by_side(Scores(data))
+        sheets += side_by_side.sheets
+        pictures += side_by_side.pictures
         sheets += filter(None, [proofs_sheet(data), bounds_sheet(data)])
     return Section(sheets, pictures, folded=layout != "comparison")
+
+
+def _side_by_side(scores: Scores) -> Section:
+    if len(scores.labels) < 2 or not scores.rows:
+        return Section([])
+    sheets = [summary_sheet(scores)]
+    pictures = [profiles_picture(scores), *grid_pictures(scores)]
+    if len(scores.labels) >= FEWEST_TO_RANK:
+        ranking = Ranking(scores)
+        sheets.append(ranking.sheet())
+        pictures.append(ranking.picture())
+    sheets += filter(None, [tests_sheet(scores)])
+    return Section(sheets, pictures)

@@ -1,6 +1,6 @@
 """A finished table, and its forms as CSV and Markdown."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
 from typing import Any, NamedTuple
@@ -33,12 +33,21 @@ class Sheet:
     footer: pd.DataFrame = field(default_factory=pd.DataFrame)  # Averages and totals.
     notes: list[str] = field(default_factory=list)  # On the method. The page folds them away.
     lead: Sequence[str] = ()  # What no reader may miss, such as a shortened protocol.
+    bold: Collection[tuple[str, str]] = ()  # The best cells of the body, by the row's index and the column's key.
+    in_print: "Sheet | None" = None  # A narrower form, for LaTeX.
 
     def cells(self, frame: pd.DataFrame) -> list[list[str]]:
         rows = frame.reindex(columns=[heading.key for heading in self.headings]).itertuples(index=False)
         return [
             [number_text(value, heading.digits) for value, heading in zip(row, self.headings, strict=True)]
             for row in rows
+        ]
+
+    def marked_cells(self, frame: pd.DataFrame) -> list[list[tuple[str, bool]]]:
+        """Each text, and whether it is bold."""
+        return [
+            [(text, (index, heading.key) in self.bold) for text, heading in zip(row, self.headings, strict=True)]
+            for index, row in zip(frame.index, self.cells(frame), strict=True)
         ]
 
     @property
@@ -56,8 +65,9 @@ class Sheet:
         labels = [f"{heading.group}: {heading.label}".removeprefix(": ") for heading in self.headings]
         yield f"| {' | '.join(map(markdown, labels))} |"
         yield f"|{'|'.join(' ---: ' if heading.numeric else ' --- ' for heading in self.headings)}|"
-        for row in self.cells(self.body) + self.cells(self.footer):
-            yield f"| {' | '.join(map(markdown, row))} |"
+        for row in self.marked_cells(self.body) + self.marked_cells(self.footer):
+            cells = (f"**{markdown(text)}**" if is_bold else markdown(text) for text, is_bold in row)
+            yield f"| {' | '.join(cells)} |"
 
 
 def number_text(value: Any, digits: int | None) -> str:
