@@ -12,3 +12,4 @@ rule all:
     localrule: True
     input:
         rules.aggregate.output,
+        BATCHES.values(),  # Or one that was removed as outdated would not be made again.

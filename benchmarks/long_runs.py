@@ -79,7 +79,7 @@ def main():
     chosen = [batch for batch in batches if batch.seconds <= arguments.longest]
     hours = sum(batch.seconds for batch in chosen) / 3600
     print(f"{len(chosen)} of the {len(batches)} missing jobs, for about {hours:.1f} CPU hours", flush=True)
-    outputs = [Path(plan.config.results, "batches", f"{batch.name}.jsonl") for batch in chosen]
+    outputs = [Path(plan.config.results, "batches", f"{batch.name(batch.method.code)}.jsonl") for batch in chosen]
     sys.exit(run_workflow(outputs, arguments.cores, arguments.records) if outputs else 0)
 
 

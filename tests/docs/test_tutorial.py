@@ -38,7 +38,9 @@ def test_the_tutorial_leads_to_a_report_with_an_anytime_curve(tmp_path):
     (lab / "ils.py").write_text(solver)
     (lab / "ils.yaml").write_text(config)
     assert "solver: iterated_local_search" in run(lab, sys.executable, "-c", trial)
-    run(lab, *compare)
+    (lab / "with_glns.yaml").write_text(with_glns)
+    run(lab, *compare, "--dry-run")  # The last step makes the same runs.
+    advice = run(lab, *compare_with_glns).splitlines()[-2]
 
     records = read_records(lab / "results/records.jsonl.gz")
     assert {(record["variant"], record["status"]) for record in records} == {("ils", "ok"), ("gk", "ok")}
@@ -48,7 +50,7 @@ def test_the_tutorial_leads_to_a_report_with_an_anytime_curve(tmp_path):
     assert (lab / "results/tables/ils_or_gk_tests.csv").exists()
     assert (lab / "results/figures/ils_or_gk_profiles.png").exists()
 
-    (lab / "with_glns.yaml").write_text(with_glns)
-    advice = run(lab, *compare_with_glns).splitlines()[-2]
-    assert shlex.split(advice.partition("To install it: ")[2])[1:] == [word.replace("$PWD", str(lab)) for word in install[1:]]
+    assert shlex.split(advice.partition("To install it: ")[2])[1:] == [
+        word.replace("$PWD", str(lab)) for word in install[1:]
+    ]
     assert "There are no runs of GLNS" in (lab / "results/tables/ils_or_gk.md").read_text()

@@ -42,6 +42,10 @@ def plan(tmp_path, text):
         ),
         ("variants:\n  a:\n    command: [x]\n    data: {../up: 12}", "line 4: "),
         ("variants:\n  a:\n    command: [x]\n    environment: none.yaml", "line 4: .*none.yaml"),
+        (
+            "comparisons:\n  a:\n    instances: [4gr17]\n    baseline: gk",
+            "line 4: .*gk does not run in this comparison",
+        ),
         ("seeds: yes", "seeds cannot be True"),
         ("seeds: 1\nseeds: 2", "line 2: the key 'seeds' is given twice"),
         ("tables:\n\thelsgaun_table1: {}", "line 2: .*not tabs"),
@@ -153,6 +157,7 @@ GLKH = {"real_glkh", "glkh"}
     ("text", "expected"),
     [
         (OWN + "variants: {a: {solver: sd}, gk: {tables: [own]}}", {"own": {"a", "gk"}}),
+        (OWN + "variants: {a: {solver: sd}, auto: {seeds: 2}, gk: {}}", {"own": {"a", "auto", "gk"}}),
         (OWN + EIGHT_NULLS, {"own": {"a", "gk"}}),
         (OWN + "variants: {sd: {solver: sd}, eax: {seeds: 2}}", {"own": {"sd", "eax"}}),
         ("variants: {a: {solver: sd, tables: [memetic_table3]}}", {"memetic_table3": {"gk", "a"}}),

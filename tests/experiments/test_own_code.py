@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 from own_solvers import one_run, planned
 
+from gtsplab import GtspError
 from gtsplab._experiments import own_code, tasks
 from gtsplab._experiments.config_files import read_yaml
 from gtsplab._experiments.tasks import Method
@@ -27,7 +28,8 @@ def solve(instance):
     "moves/__init__.py": "",
     "moves/swap.py": "from . import shared\nfrom .inner.most import x",
     "run.sh": "#!/bin/sh\npython solver.py > log.txt",
-    "main.jl": 'include("part.jl")',
+    "main.jl": 'include("part.jl")\nusing Package',
+    "Package.jl": "",
     **dict.fromkeys(
         ["deeper.py", "late.py", "named.py", "lib/in_lib.py", "moves/shared.py", "moves/inner/most.py"], ""
     ),
@@ -54,7 +56,8 @@ def jobs(variant):
         ({"command": [sys.executable, "solver.py", "--settings=settings.ini"]}, {*OF_SOLVER, "settings.ini"}),
         ({"command": [sys.executable, "-m", "solver"]}, OF_SOLVER),
         ({"command": ["sh", "run.sh"]}, {*OF_SOLVER, "run.sh"}),
-        ({"command": ["sh", "-c", "julia main.jl {instance}"]}, {"main.jl", "part.jl"}),
+        ({"command": ["sh", "-c", "julia main.jl {instance}"]}, {"main.jl", "part.jl", "Package.jl"}),
+        ({"command": ["sh", "{name}.ini"], "parameters": {"name": "settings"}}, {"settings.ini"}),
     ],
 )
 def test_a_run_depends_on_all_of_the_users_code_and_on_no_other(variant, needed):
@@ -100,3 +103,15 @@ def test_a_number_in_scientific_form_reaches_the_function_as_one():
     write({"mine.yaml": "rate: 1e-3"})
     parameters = read_yaml("mine.yaml")
     assert one_run({"entry_point": "typed:solve", "parameters": parameters})["cost"] == 140
+
+
+def test_a_run_of_code_that_was_edited_meanwhile_is_not_saved():
+    write({"run.sh": 'echo 1 2 3 4 > "$1"; echo "# An edit." >> run.sh'})
+    with pytest.raises(GtspError, match="the code of own was edited while the workflow ran"):
+        one_run({"command": ["sh", "run.sh", "{tour}"]})
+    assert not list(Path().rglob("*.json"))
+
+
+def test_a_solver_may_write_a_file_that_its_command_names():
+    write({"run.sh": 'echo 1 2 3 4 > "$1"; echo more >> "$2"', "log.txt": ""})
+    assert one_run({"command": ["sh", "run.sh", "{tour}", "log.txt"]})["cost"] == 140

@@ -204,13 +204,15 @@ def test_an_edit_to_a_module_that_is_loaded_by_a_computed_name_repeats_the_runs(
     )
     saved(project, solver, "by_rule.py")
     add_variant(project, "by_rule", entry_point="by_rule:solve", parameters={"rule": "one"}, seeds=1)
-    costs = []
-    for position in ("0", "-1"):
-        saved(project, f"def tour(instance): return [each[{position}] for each in instance.clusters]", "rule_one.py")
-        run(project, "all")
-        costs.append(pd.read_csv(project / "results/tables/mine.csv")["measured_by_rule_mean_cost"].tolist())
-    assert costs[0] != costs[1]
-    assert "Nothing to be done" in run(project, "all")
+    saved(project, "def tour(instance): return [each[0] for each in instance.clusters]", "rule_one.py")
+    run(project, "all")
+    saved(project, "def tour(instance): return [each[-1] for each in instance.clusters]", "rule_one.py")
+    assert "localrule solve:" in run(project, "all", "--until", "solve")
+    (batch,) = project.glob("results/batches/by_rule/*.jsonl")
+    means = pd.read_csv(project / "results/tables/mine.csv")["measured_by_rule_mean_cost"]
+    assert not {record["cost"] for record in read_records(batch)} & set(means)
+    planned = run(project, "all", "--dry-run")
+    assert "rule aggregate:" in planned and "rule solve:" not in planned
 
 
 def test_a_new_instance_reaches_the_report_in_one_run(bare_project):

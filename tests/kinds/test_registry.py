@@ -43,7 +43,8 @@ def test_the_product_works_without_streets(tmp_path):
     assert refused.returncode == 2 and "not a known format" in refused.stderr
     config = saved(
         tmp_path,
-        "tables: {helsgaun_table6: {rows: [P]}}\nvariants: {glkh: {solver: glkh, tables: [helsgaun_table6]}}",
+        "tables: {helsgaun_table6: {rows: [P]}, helsgaun_table1: {rows: [3burma14]}}\n"
+        "variants: {glkh: {solver: glkh, stop: {target: best_known}, tables: [helsgaun_table1, helsgaun_table6]}}",
         "one.yaml",
     )
     records = ROOT / "tests/data/release_0.1.0/records.jsonl"

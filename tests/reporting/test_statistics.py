@@ -121,6 +121,14 @@ def test_the_time_to_target_is_all_time_over_the_runs_that_got_there():
     assert Scores(data).of[TIME_TO_TARGET].iloc[0].tolist() == pytest.approx([0.5 + 1 + 1, np.inf])
 
 
+def test_a_failed_run_costs_the_whole_limit():
+    def change(record):
+        return failed(record) if record["seed"] > 1 else record
+
+    data = measured("mine", lambda *_: 0, own_comparison(1), change, {"seeds": 3}, a=GK | {"stop": {"time_limit": 4}})
+    assert Scores(data).of[TIME_TO_TARGET].iloc[0].tolist() == pytest.approx([0.5 + 4 + 4])
+
+
 def test_the_primal_integral_by_hand():
     # No tour for 1 s, half of its cost too much for 2 s, and a fifth for 1 s. The last tour is past the horizon.
     assert primal_integral([[1, 200], [3, 125], [9, 100]], 100, 0.001, 4) == pytest.approx(100 * (1 + 1 + 0.2) / 4)

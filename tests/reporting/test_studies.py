@@ -121,6 +121,12 @@ def test_the_table_compiles_and_fits_the_page(tmp_path):
     assert "in alignment" not in log
 
 
+def test_nothing_is_bold_between_different_stop_rules():
+    hasty = GK | {"stop": {"time_limit": 0.1}}
+    (sheet,) = comparison_sheets(measured("mine", lambda name, _: name == "b", own_comparison(2), a=GK, b=hasty))
+    assert not re.search("bold|textbf", "".join(latex_lines(sheet)))
+
+
 def test_a_wider_table_is_split_and_loses_no_cell():
     sheet = quality_sheets(measured("helsgaun_table2", lambda variant, _: ord(variant), **dict.fromkeys("abcde", GK)))[
         1

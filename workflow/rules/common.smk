@@ -28,6 +28,8 @@ RESULTS, INSTANCES = PLAN.config.results, PLAN.config.instances
 VERIFIED = f"{INSTANCES}/verified.csv"
 STORAGE = PLAN.config.storage.model_dump(mode="json")
 BATCHES = {name: f"{RESULTS}/batches/{name}.jsonl" for name in PLAN.batches}
+METHODS = {batch.method.variant: batch.method for batch in PLAN.batches.values()}
+OWN_CODE = {variant: method.own_code() for variant, method in METHODS.items()}
 PYTHON = sys.executable
 JOB = "{PYTHON:q} -m gtsplab._cli.jobs"
 

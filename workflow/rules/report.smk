@@ -10,7 +10,9 @@ rule aggregate:
         report(directory(f"{RESULTS}/figures"), patterns=["{figure}.png"], category="Figures"),
         f"{RESULTS}/records.jsonl.gz",
     params:
-        spec=spec(PLAN.config.model_dump(mode="json")),
+        spec=spec(
+            {"config": PLAN.config.model_dump(mode="json"), "codes": {name: each.code for name, each in METHODS.items()}}
+        ),
         code=source_hash("gtsplab._reporting.outputs"),
     resources:
         mem_mb=4000,

@@ -25,6 +25,11 @@ def batch_of(wildcards):
     return PLAN.batches[wildcards.batch]
 
 
+def batch_spec(batch):
+    own_code = OWN_CODE[batch.method.variant]
+    return json.dumps({"batch": batch.model_dump(mode="json"), "storage": STORAGE, "own_code": own_code})
+
+
 def compiled(wildcards):
     return [f"{RESULTS}/compiled/{name}" for name in batch_of(wildcards).kernels]
 
@@ -58,9 +63,7 @@ rule solve:
         f"{RESULTS}/batches/{{batch}}.jsonl",
     params:
         # Kept out of Snakemake's comparison of parameters: a change of sources is no reason to solve again.
-        spec=lambda wildcards, threads: json.dumps(
-            {"batch": batch_of(wildcards).model_dump(mode="json"), "storage": STORAGE}
-        ),
+        spec=lambda wildcards, threads: batch_spec(batch_of(wildcards)),
     threads: lambda wildcards: batch_of(wildcards).method.threads
     retries: ATTEMPTS - 1
     resources:

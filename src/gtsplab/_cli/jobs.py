@@ -69,7 +69,7 @@ def _run(job: str, spec: Any, output: str, attempts_left: int) -> None:
         # machine whose speed drifts favours none.
         write_bytes(output, b"")
     elif job == "solve":
-        records = run_batch(Batch(**spec["batch"]), Storage(**spec["storage"]))
+        records = run_batch(Batch(**spec["batch"]), Storage(**spec["storage"]), spec["own_code"])
         # Only a failed job is tried again, with more memory. In the last attempt such runs become rows.
         if attempts_left and any(map(ran_out_of_memory, records)):
             raise GtspError("a run did not have enough memory")
@@ -79,8 +79,10 @@ def _run(job: str, spec: Any, output: str, attempts_left: int) -> None:
         # pandas and matplotlib are slow to import, and only this job needs them.
         from gtsplab._reporting.outputs import write_outputs
 
-        plan = Plan(Config(**spec))
-        paths = [Path(output, "batches", f"{name}.jsonl") for name in plan.batches]
+        plan = Plan(Config(**spec["config"]))
+        codes = spec["codes"]  # As they were planned, for a file that a solver depends on may have changed since.
+        names = [batch.name(codes[batch.method.variant]) for batch in plan.all_batches if batch.method.variant in codes]
+        paths = [Path(output, "batches", f"{name}.jsonl") for name in names]
         write_outputs(plan, [record for path in paths for record in read_records(path)], Path(output))
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from pathlib import PurePath
 
 from gtsplab._core.errors import file_error, shorten
+from gtsplab._core.escaping import as_written
 from gtsplab._core.files import ending_of
 from gtsplab._tables.cells import numbers
 from gtsplab._tables.spreadsheet import find_table, texts_under
@@ -52,4 +53,4 @@ def _by_spelling(instances: Iterable[str]) -> dict[str, list[str]]:
 
 
 def _plain(name: str) -> str:
-    return PurePath(name.replace("\\", "/")).as_posix().casefold()
+    return PurePath(as_written(name).replace("\\", "/")).as_posix().casefold()

@@ -1,6 +1,7 @@
 """Users' own solvers: a Python function, or a command."""
 
 import re
+from collections.abc import Iterable, Mapping
 from importlib.metadata import EntryPoint, entry_points
 from typing import Any
 
@@ -12,6 +13,7 @@ PYTHON = "python"
 COMMAND = "command"
 # The `stop_reason` in the record of such a run, unless one of our limits ended it.
 ENDED_BY_ITSELF = "external"
+PLACEHOLDER = re.compile(r"\{(\w+)\}")  # In a word of a command.
 _GROUP = "gtsplab.solvers"
 
 
@@ -25,3 +27,8 @@ def entry_point(reference: str) -> EntryPoint:
 
 def load_function(parameters: dict[str, Any]) -> OwnSolver:
     return entry_point(parameters["entry_point"]).load()
+
+
+def filled(words: Iterable[str], values: Mapping[str, object]) -> list[str]:
+    """A placeholder without a value stays as it is."""
+    return [PLACEHOLDER.sub(lambda found: str(values.get(found[1], found[0])), word) for word in words]

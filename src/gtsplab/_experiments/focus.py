@@ -24,6 +24,7 @@ def focused(merged: Mapping[str, Any], own: Mapping[str, Any]) -> Keys:
     for name, variant in _entries(own, "variants").items():
         values["variants"][name] = _named_variant(name, values["variants"][name], variant)
     if _entries(own, "variants") or _entries(own, "comparisons"):
+        _join_comparisons(values, own)
         _keep_only(values, _wanted_tables(values, own), own)
     return values
 
@@ -49,10 +50,24 @@ def _named_variant(name: str, merged: Keys, own: Keys) -> Keys:
     return {key: value for key, value in merged.items() if key in own or key not in not_inherited}
 
 
-def _wanted_tables(values: Keys, own: Mapping[str, Any]) -> set[str]:
+def _named_tables(own: Mapping[str, Any]) -> set[str]:
     named = {*_entries(own, "tables"), *_entries(own, "comparisons")}
     for variant in _entries(own, "variants").values():
         named |= _listed_tables(variant) or set()
+    return named
+
+
+def _join_comparisons(values: Keys, own: Mapping[str, Any]) -> None:
+    """A built-in variant runs in the user's comparisons, if the user names it and none of its usual tables."""
+    comparisons = list(_entries(own, "comparisons"))
+    for name, variant in _entries(own, "variants").items():
+        usual = _listed_tables(values["variants"][name])
+        if comparisons and usual and "tables" not in variant and not usual & _named_tables(own):
+            values["variants"][name]["tables"] = comparisons
+
+
+def _wanted_tables(values: Keys, own: Mapping[str, Any]) -> set[str]:
+    named = _named_tables(own)
     wanted = set(named)
     for name in _entries(own, "variants"):
         listed = _listed_tables(values["variants"][name])

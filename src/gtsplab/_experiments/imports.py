@@ -28,6 +28,10 @@ def is_installed(path: Path) -> bool:
     return bool(_LIBRARIES.intersection(path.parts)) or Path(sysconfig.get_path("stdlib")) in path.parents
 
 
+def is_code(path: Path) -> bool:
+    return path.suffix.lower() in _CODE or (not path.suffix and os.access(path, os.X_OK))
+
+
 class Search:
     def __init__(self) -> None:
         self.files: set[Path] = set()
@@ -73,18 +77,22 @@ class Search:
         if path.suffix == ".py" or (has_interpreter and b"python" in first_line):
             self._follow_python(path)
         elif path.suffix.lower() in _SCRIPTS or has_interpreter:
-            self.add_named_code(path.read_text(errors="replace"), path.parent)
+            self.add_named_code(path.read_text(errors="replace"), path)
 
     def add_script(self, path: Path) -> None:
         """A script imports from its own folder."""
         self.folders.insert(0, path.resolve().parent)
         self.add_file(path)
 
-    def add_named_code(self, text: str, folder: Path) -> None:
-        """Other files that a text names may be the solver's own output, which would outdate every run."""
+    def add_named_code(self, text: str, script: Path) -> None:
+        """Other files that a script names may be the solver's own output, which would outdate every run."""
         for word in dict.fromkeys(_WORD.findall(text)):
-            for path in (folder / word.lstrip("/"), Path(word)):
-                if os.path.isfile(path) and (path.suffix.lower() in _CODE or _is_own_program(path)):
+            relative = word.lstrip("/")  # As in $FOLDER/part.sh. The system's own programs are left out.
+            paths = [script.parent / relative, Path(relative)]
+            if script.suffix.lower() in _SCRIPTS:  # As in Julia's `using Helper`, for Helper.jl.
+                paths.append(script.parent / f"{relative}{script.suffix}")
+            for path in paths:
+                if os.path.isfile(path) and is_code(path):
                     self.add_script(path)
 
     def _follow_python(self, path: Path) -> None:
@@ -94,7 +102,7 @@ class Search:
             return
         for text in _texts_in_calls(nodes):
             self.folders += [place for place in (path.parent / text, Path(text)) if os.path.isdir(place)]
-            self.add_named_code(text, path.parent)
+            self.add_named_code(text, path)
         for node in nodes:
             if isinstance(node, ast.Import):
                 for alias in node.names:
@@ -122,10 +130,6 @@ def _texts_in_calls(nodes: list[ast.AST]) -> Iterator[str]:
     values = (node for node in nodes if isinstance(node, (ast.Call, ast.Assign)))
     constants = (inner.value for node in values for inner in ast.walk(node) if isinstance(inner, ast.Constant))
     return iter(dict.fromkeys(text for text in constants if isinstance(text, str) and _WORD.fullmatch(text)))
-
-
-def _is_own_program(path: Path) -> bool:
-    return not path.suffix and not path.is_absolute() and os.access(path, os.X_OK)
 
 
 @cache

@@ -12,13 +12,13 @@ from contextlib import suppress
 from functools import cache
 from itertools import pairwise
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from gtsplab._core.errors import InputError
 from gtsplab._core.sources import source_hash
 from gtsplab._experiments import imports
 from gtsplab._experiments.environments import search_path
-from gtsplab._experiments.external import PYTHON, entry_point
+from gtsplab._experiments.external import PYTHON, entry_point, filled
 
 _PACKAGE = f"{Path(__file__).parents[1]}{os.sep}"
 
@@ -30,14 +30,21 @@ def file_hash(path: str | Path) -> str:
     return ""
 
 
-def dependencies(solver: str, parameters: Mapping[str, Any], environment: str | None) -> list[str]:
-    """Hashes and versions, which are the same in any folder of any machine. Raises if the solver is missing."""
+class Dependencies(NamedTuple):
+    """Hashes and versions, which are the same in any folder of any machine."""
+
+    code: list[str]
+    other_files: list[str]  # Those that the config names. The solver itself may write one.
+
+
+def dependencies(solver: str, parameters: Mapping[str, Any], environment: str | None) -> Dependencies:
+    """Raises if the solver is missing."""
     files = list(_named_files(parameters["arguments"]))
     interpreter = sys.executable
     if solver == PYTHON:
         modules = [entry_point(parameters["entry_point"]).module]
     else:
-        program, *words = parameters["command"]
+        program, *words = filled(parameters["command"], parameters["arguments"])
         if not (located := shutil.which(program, path=search_path(environment))):
             raise InputError(f"the program {program!r} was not found, or cannot be run")
         files += [located, *_named_files(words)]
@@ -51,7 +58,9 @@ def dependencies(solver: str, parameters: Mapping[str, Any], environment: str | 
         raise InputError(f"the module {modules[0]!r} was not found")
     ours = [source_hash("gtsplab.toolkit", "gtsplab._api.solving")] if found["uses_gtsplab"] else []
     versions = [f"{name} {version}" for name, version in found["packages"].items()]
-    return sorted([*map(file_hash, found["files"]), *versions, *ours])
+    code = [file_hash(file) for file in found["files"] if imports.is_code(Path(file))]
+    others = [file_hash(file) for file in found["files"] if not imports.is_code(Path(file))]
+    return Dependencies(sorted([*code, *versions, *ours]), sorted(others))
 
 
 def _named_files(value: object) -> Iterator[str]:

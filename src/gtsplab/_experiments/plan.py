@@ -15,12 +15,14 @@ from gtsplab._experiments.environments import install_command, installed_at
 from gtsplab._experiments.focus import focused
 from gtsplab._experiments.paper_tables import PAPER_TABLES, STANDARD_TABLES, PaperTable
 from gtsplab._experiments.rows import Row, check_row_names, chosen_rows, own_rows, paper_rows, published_names
-from gtsplab._experiments.seeds import Seeds, common_seeds
+from gtsplab._experiments.seeds import Seeds, common_seeds, is_count
 from gtsplab._experiments.subjects import Subject
 from gtsplab._experiments.tasks import COUNTING, REDUCE, Batch, Method, Series, batches, expected_seconds, settings_key
 from gtsplab._experiments.variants import Expanded, GridPoint, expand
 from gtsplab._papers.glkh.lkh_process import lkh_is_at_hand
 from gtsplab._solvers.exact.concorde import concorde_on_path
+
+_USUAL_SEEDS = 10  # A paper's table with this many takes the config's `seeds`. Any other keeps its paper's number.
 
 
 @dataclass(frozen=True)
@@ -75,7 +77,8 @@ class Plan:
             for each in chain.from_iterable(self._expanded.values())
             if not _can_run(each.method) or (each.variant and each.variant.instead_of in able)
         }
-        return {batch.name: batch for batch in self.all_batches if batch.method.variant not in left_out}
+        kept = (batch for batch in self.all_batches if batch.method.variant not in left_out)
+        return {batch.name(batch.method.code): batch for batch in kept}
 
     @property
     def data(self) -> dict[str, str]:
@@ -193,7 +196,10 @@ class Plan:
         baseline = getattr(selection, "baseline", None)
         names = [column.method.variant for column in columns]
         if baseline is not None and baseline not in names:
-            raise SettingError(("comparisons", name, "baseline"), unknown_name("variant", baseline, names))
+            cause = unknown_name("variant", baseline, names)
+            if baseline in self._expanded and self._expanded[baseline][0].grid_point is None:
+                cause = f"{baseline} does not run in this comparison; give it, under variants, the tables [{name}]"
+            raise SettingError(("comparisons", name, "baseline"), cause)
         return PlannedTable(name, paper, rows, [column for column in columns if column.series], baseline)
 
     def _column(self, expanded: Expanded, table: Selection, paper: PaperTable | None, rows: list[Row]) -> Column:
@@ -219,9 +225,10 @@ class Plan:
         if variant is None and paper and paper.layout != "reduction":  # Only the counts are shown.
             choices = [1]
         elif not choices:
-            choices = [everywhere if paper is None or paper.seeds == 10 else paper.seeds]
-        if isinstance(everywhere, tuple) and all(isinstance(choice, int) for choice in choices):
-            choices.append(everywhere)  # It is this machine's share of the work.
+            choices = [everywhere if paper is None or paper.seeds == _USUAL_SEEDS else paper.seeds]
+        # A list or a range at the top is one machine's share of the work, so it also narrows every count.
+        if not is_count(everywhere) and all(map(is_count, choices)):
+            choices.append(everywhere)
         return choices
 
 

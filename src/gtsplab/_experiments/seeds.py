@@ -34,6 +34,10 @@ def _checked(value: object) -> int | tuple[int, ...]:
 Seeds = Annotated[int | tuple[int, ...], PlainValidator(_checked)]
 
 
+def is_count(seeds: Seeds) -> bool:
+    return isinstance(seeds, int)
+
+
 def common_seeds(choices: Iterable[Seeds]) -> tuple[int, ...]:
     """A count stands for the seeds from 1 up to it."""
     sets = [set(range(1, choice + 1) if isinstance(choice, int) else choice) for choice in choices]

@@ -18,6 +18,7 @@ from gtsplab._core.errors import InputError
 from gtsplab._core.settings import Settings
 from gtsplab._core.sources import source_hash
 from gtsplab._experiments.environments import pins
+from gtsplab._experiments.external import COMMAND, PYTHON
 from gtsplab._experiments.own_code import dependencies, file_hash
 from gtsplab._experiments.subjects import Subject
 from gtsplab._kinds.registry import kind_modules, reader_modules
@@ -86,6 +87,12 @@ class Method(Settings):
         ours = source_hash(solver.module, "gtsplab._solving.execution", *kind_modules("plain", *solver.support.kinds))
         installed = self._installed_solvers()
         return digest([ours, installed, self.pinned]) if installed else ours
+
+    def own_code(self) -> str:
+        """A hash of the user's code as it is at this moment; empty for one of our solvers."""
+        if self.solver not in (PYTHON, COMMAND):
+            return ""
+        return digest(dependencies(self.solver, self.parameters, self.environment).code)
 
     def _installed_solvers(self) -> list[str]:
         """The versions, or the hashes, of other people's solvers that one of ours calls."""
@@ -206,9 +213,9 @@ class Batch(Settings):
     def methods(self) -> list[Method]:
         return [self.method, *map(self.method.reduced_first, self.reductions)]
 
-    @property
-    def name(self) -> str:
-        return f"{self.method.variant}/{digest([self.model_dump(), self.method.code])}"
+    def name(self, code: str) -> str:
+        """`code` is its method's, at the time of planning."""
+        return f"{self.method.variant}/{digest([self.model_dump(), code])}"
 
     @property
     def kernels(self) -> list[str]:

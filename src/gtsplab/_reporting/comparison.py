@@ -23,8 +23,8 @@ _HEADINGS = [
     Heading("primal_integral_pct", "", "Primal integral (%)", 2),
     Heading("time_s", "", "Mean time (s)", 2),
     Heading("peak_memory_mb", "", "Peak memory (MB)", 0),
-    Heading("runs", "", "Runs", 0),
-    Heading("failed", "", "Failed", 0),
+    Heading("runs", "runs", "Good", 0),
+    Heading("failed", "runs", "Failed", 0),
 ]
 _CONTESTS = {  # For each column in which the best is marked, its measure, and which value is the best.
     "error_pct": (ERROR, "min"),

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from gtsplab._experiments.config import Budget, Stop, TableChoice, Variant
+from gtsplab._experiments.external import COMMAND
 from gtsplab._experiments.plan import Column
 from gtsplab._reporting.measurements import Measurements
 from gtsplab._solvers.registry import SOLVERS
@@ -90,7 +91,8 @@ def _column_notes(data: Measurements, column: Column) -> Iterator[str]:
     counts = runs.groupby("row").size()
     seeds = f"{counts.min()} to {counts.max()}" if counts.max() > counts.min() else f"{counts.min()}"
     parts = _settings(column.variant, column) if column.variant else []
-    parts.append(f"{len(counts)} instances, {seeds} {'run' if seeds == '1' else 'runs'} each")
+    instances = "1 instance" if len(counts) == 1 else f"{len(counts)} instances"
+    parts.append(f"{instances}, {seeds} {'run' if seeds == '1' else 'runs'} each")
     yield f"{name}: {'; '.join(parts)}."
     for caveat, struck in runs.groupby("caveat"):
         yield f"In {len(struck)} runs of {name} ({', '.join(struck['row'].unique())}), {caveat}."
@@ -137,6 +139,9 @@ def _settings(variant: Variant, column: Column) -> list[str]:
     parts = [f"solver {method.solver}"]
     if method.solver == "glkh" and not method.uses_lkh:
         parts = ["solver glkh on our own engine, not on LKH"]
+    if method.solver == COMMAND:
+        parts = [f"the command {' '.join(word for word in method.parameters['command'] if '{' not in word)}"]
+    parts += [f"{name} {version}" for name, version in method.pinned.items()]
     if variant.parameters:
         parts.append(f"parameters {json.dumps(variant.parameters)}")
     if method.memory_limit_mb:

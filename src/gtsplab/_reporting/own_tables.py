@@ -9,7 +9,7 @@ import numpy as np
 from gtsplab._reporting.builder import Builder, Labels
 from gtsplab._reporting.measurements import Measurements
 from gtsplab._reporting.ranking import mean_ranks
-from gtsplab._reporting.scores import ERROR, OTHER_PROCESSORS, TIME_TO_TARGET, Scores
+from gtsplab._reporting.scores import ERROR, TIME_TO_TARGET, Scores
 from gtsplab._reporting.sheet import Heading, Sheet, number_text
 
 _LABELS: Labels = {
@@ -62,7 +62,7 @@ def _best_cells(scores: Scores) -> set[tuple[str, str]]:
     return {
         (row, f"measured_{variant}_{key}")
         for measure, key in keys.items()
-        if scores.obstacle(measure, scores.labels) != OTHER_PROCESSORS
+        if scores.obstacle(measure, scores.labels) is None
         for row, variant in scores.winners(measure)
     }
 
@@ -85,8 +85,10 @@ def _for_a_paper(sheet: Sheet, scores: Scores) -> Sheet:
         footer["instance"] = footer["instance"].str.replace("Average", "Mean").str.replace(" rows", "")
     caption = (
         f"{sheet.title}. The error is the mean and the standard deviation over the seeds. The time is "
-        f"{_TIME_TO_TARGET}, and is blank if none did. The best of a row is in bold."
+        f"{_TIME_TO_TARGET}, and is blank if none did."
     )
+    if sheet.bold:
+        caption += " The best of a row, before rounding, is in bold."
     if not scores.data.failed.empty:
         caption += " An asterisk marks failed runs, which lose."
     return replace(sheet, title=caption, headings=headings, body=body, footer=footer)

@@ -43,7 +43,8 @@ def _share_curve(ax: Axes, values: Array, span: tuple[float, float], label: str,
 
 def profiles_picture(scores: Scores) -> Picture:
     runs = scores.common_runs
-    expected = scores.of[TIME_TO_TARGET].loc[scores.rows]
+    has_lost = scores.failed_share.gt(scores.failed_share.min(axis=1), axis=0)
+    expected = scores.of[TIME_TO_TARGET].mask(has_lost, np.inf).loc[scores.rows]
     ratios = expected.div(expected.min(axis=1), axis=0).fillna(np.inf)
     span = (scores.shortest, 2 * np.fmax(scores.shortest, runs["cpu_seconds"].max()))
     widest = 1.5 * ratios.where(np.isfinite(ratios), 1).max(axis=None)

@@ -1,7 +1,6 @@
 """One ranking of three variants or more, by Friedman's test and Nemenyi's critical difference (Demšar, 2006)."""
 
 import math
-from itertools import pairwise
 
 import pandas as pd
 from scipy import stats
@@ -74,14 +73,20 @@ class Ranking:
             "On each instance the variants are ranked by their share of failed runs, and then by their mean error. Two "
             f"differ clearly if their mean ranks are more than Nemenyi's critical difference apart ({100 * LEVEL:g} %)."
         ]
+        if scores.data.table.baseline is None and scores.data.table.paper is None:
+            notes.append("With a baseline in the comparison, each other variant is tested against that.")
         return Sheet(self._name, "Ranking", headings, body, notes=notes, lead=[self._outcome()])
 
     def groups(self) -> list[tuple[int, int]]:
         """The first and the last place of each longest stretch of variants with no clear difference."""
         ranks = self.ranks.tolist()
-        ends = [sum(not self._are_apart(rank, other) for other in ranks) - 1 for rank in ranks]
-        steps = enumerate(pairwise([-1, *ends]))
-        return [(first, last) for first, (earlier_end, last) in steps if last > max(earlier_end, first)]
+        found: list[tuple[int, int]] = []
+        for first, rank in enumerate(ranks):
+            last = max(place for place, other in enumerate(ranks) if not self._are_apart(rank, other))
+            is_within_the_one_before = bool(found) and last <= found[-1][1]
+            if last > first and not is_within_the_one_before:
+                found.append((first, last))
+        return found
 
     def picture(self) -> Picture:
         count = len(self.ranks)

@@ -61,6 +61,7 @@ class Scores:
         horizons = runs["row"].map(self._horizons())
         each_run = list(zip(runs["trace"], runs["reference"], horizons, strict=True))
         return runs.assign(
+            horizon=horizons,
             has_failed=runs["status"] != "ok",
             reached=[max(self.shortest, time_to_cost(trace, reference)) for trace, reference, _ in each_run],
             integral=[primal_integral(trace, reference, self.shortest, end) for trace, reference, end in each_run],
@@ -102,7 +103,7 @@ class Scores:
         """By measure. The time to target is COCO's expected one: all runs' time, divided by those that got there."""
         runs = self.runs
         has_reached = np.isfinite(runs["reached"])
-        spent = runs["reached"].where(has_reached, runs["cpu_seconds"]).fillna(0)
+        spent = runs["reached"].where(has_reached, runs["cpu_seconds"]).fillna(runs["horizon"])  # If it failed.
         return {
             ERROR: self._means(runs["error_pct"]).fillna(np.inf),
             TIME_TO_TARGET: (self._means(spent) / self._means(has_reached.astype(float))).fillna(np.inf),

@@ -2,7 +2,6 @@
 
 import math
 import os
-import re
 import subprocess
 import tempfile
 import time
@@ -13,7 +12,7 @@ import numpy as np
 
 from gtsplab._core.child import Child
 from gtsplab._core.errors import GtspError
-from gtsplab._experiments.external import ENDED_BY_ITSELF
+from gtsplab._experiments.external import ENDED_BY_ITSELF, PLACEHOLDER, filled
 from gtsplab._experiments.records import Record
 from gtsplab._experiments.running.limits import Progress, RunLimits
 from gtsplab._experiments.running.meter import Meter, Usage
@@ -25,7 +24,6 @@ from gtsplab._model.instance import Instance, precedences_of, unnamed
 from gtsplab._search.programs.process import LOG_FILE, last_words
 from gtsplab._solving.kind import checked_cost
 
-_PLACEHOLDER = re.compile(r"\{(\w+)\}")
 _FILES = {"instance": "instance.gtsp", "matrix": "matrix.gtsp", "tour": "result.tour", "started": "started"}
 _FREE_START_UP = 2  # CPU seconds, for a program that does not say when it starts.
 _LARGEST_SCALED_COST = 10**7
@@ -37,15 +35,15 @@ def run_command(method: Method, series: Series, seed: int, instance: Instance, d
     with tempfile.TemporaryDirectory(prefix="gtsplab-external-") as name:
         folder = Path(name)
         paths = {key: folder / file for key, file in _FILES.items()}
+        # A parameter may have the name of one of the optional words, and then takes its place.
         values = {"data": data, **paths, **method.parameters["arguments"]}
         values |= {"instance": paths["instance"], "tour": paths["tour"]}
         values |= {"seed": seed, "time_limit": series.time_limit or 0}
-        used = {key for word in words for key in _PLACEHOLDER.findall(word)}
-        given = {key: path for key, path in paths.items() if key in used and values[key] == path}
+        used = {key for word in words for key in PLACEHOLDER.findall(word)}
+        given = {key: path for key, path in paths.items() if key in used and values[key] is path}
         clock = _Clock(_write_inputs(instance, given), given.get("started"))
-        arguments = [_PLACEHOLDER.sub(lambda found: str(values.get(found[1], found[0])), word) for word in words]
         watch = _Watch(RunLimits.of(method, series), series.target, clock, _TourFile(paths["tour"], instance))
-        return watch.run(arguments, folder / LOG_FILE)
+        return watch.run(filled(words, values), folder / LOG_FILE)
 
 
 def _write_inputs(instance: Instance, given: dict[str, Path]) -> list[Path]:
@@ -75,25 +73,26 @@ class _Clock:
 
     def __init__(self, inputs: list[Path], started: Path | None) -> None:
         self._inputs = inputs
-        self._started = started
+        self._start_file = started
         self._has_started = False
         self.start_up = 0.0
 
-    def seconds(self, usage: Usage, has_tour: bool) -> float:
+    def advance(self, usage: Usage, has_tour: bool) -> float:
+        """Take note of what the program has used so far. Returns the seconds that it is charged."""
         cpu = usage.own_cpu + usage.descendants_cpu
         total = cpu + usage.asleep
         if not self._has_started:
-            self._has_started = self._shows_start()
-            if has_tour and not self._has_started:
-                self._has_started = True
+            shows_start = self._shows_start()
+            self._has_started = shows_start or has_tour
+            if has_tour and not shows_start:
                 self.start_up = 0
             else:
-                self.start_up = total if self._started else min(cpu, _FREE_START_UP)
+                self.start_up = total if self._start_file else min(cpu, _FREE_START_UP)
         return total - self.start_up
 
     def _shows_start(self) -> bool:
-        if self._started:
-            return self._started.exists()
+        if self._start_file:
+            return self._start_file.exists()
         return any(not path.exists() or path.stat().st_atime > 0 for path in self._inputs)
 
 
@@ -145,7 +144,7 @@ class _Watch:
             if child.exit_code:
                 raise GtspError(f"the command exited with {child.exit_code}: {last_words(log)}")
             cpu = max(_children_seconds() - cpu_before, meter.usage.own_cpu + meter.usage.descendants_cpu)
-            self._seconds = self._clock.seconds(Usage(own_cpu=cpu, asleep=meter.usage.asleep), has_tour=True)
+            self._seconds = self._clock.advance(Usage(own_cpu=cpu, asleep=meter.usage.asleep), has_tour=True)
             self._progress.add(*self._tours.last_tour(), self._seconds)
         stop_reason = "target" if self._progress.cost <= self._target else ENDED_BY_ITSELF
         return self._progress.outcome(stop_reason, self._seconds) | {
@@ -158,7 +157,7 @@ class _Watch:
         found = self._tours.new_tour()
         usage = meter.sample()
         self._limits.require_memory(usage.peak_mb)
-        self._seconds = self._clock.seconds(usage, has_tour=found is not None)
+        self._seconds = self._clock.advance(usage, has_tour=found is not None)
         if found:
             self._progress.add(*found, self._seconds)
         return self._seconds > self._limits.deadline or self._progress.cost <= self._target

@@ -17,15 +17,17 @@ _SIGNS_OF_TOO_LITTLE_MEMORY = ("GB of memory", "fit in memory", "MemoryError", "
 Saved = dict[int, list[Record]]  # By seed.
 
 
-def run_batch(batch: Batch, storage: Storage) -> list[Record]:
-    """Every run's record, saved earlier or made now. Failures are returned but not saved, so they are tried again.
+def run_batch(batch: Batch, storage: Storage, planned_code: str | None = None) -> list[Record]:
+    """Every run's record, saved earlier or made now. Failures are not saved, so another call tries them again.
 
-    There are none if no source had the solver's own data.
+    There are none if no source had the solver's own data. `planned_code` is what `Method.own_code` was in the plan.
     """
     methods = batch.methods
     missing = storage.missing()
     if missing.keys() & batch.method.data.keys():
         return []
+    planned_code = planned_code or batch.method.own_code()
+    _require_unedited(batch.method, planned_code)
     loader = Loader(storage)
     records: list[Record] = []
     waiting: list[Task] = []
@@ -47,6 +49,7 @@ def run_batch(batch: Batch, storage: Storage) -> list[Record]:
     while waiting:
         for fields in watched(list(waiting), storage):
             method, series, seed = waiting.pop(0)
+            _require_unedited(method, planned_code)
             records.append(new_record(method, series, seed, **fields, **turns))
             if fields["status"] == "ok":
                 write_records(record_path(storage.results, method, series, seed), records[-1:])
@@ -59,6 +62,11 @@ def has_outdated_runs(batch: Batch, output: Path) -> bool:
 
 def ran_out_of_memory(record: Record) -> bool:
     return record["status"] != "ok" and any(sign in record["error"] for sign in _SIGNS_OF_TOO_LITTLE_MEMORY)
+
+
+def _require_unedited(method: Method, planned_code: str) -> None:
+    if method.own_code() != planned_code:
+        raise GtspError(f"the code of {method.variant} was edited while the workflow ran; run the workflow again")
 
 
 def _saved(storage: Storage, methods: list[Method], series: Series, seed: int) -> list[Record]:

@@ -62,7 +62,8 @@ class _Watch:
             self._follow()
             if not self.has_finished:
                 child.end()
-            return self._judged(storage) | self._extra
+            fields = self._fields if self._is_in_time() else self._from_tours_in_time(storage)
+            return fields | self._extra
         except (EOFError, ConnectionError):
             child.wait_for_end()
             return {"status": "crashed", "error": f"the process ended with code {child.exit_code}", **self._extra}
@@ -113,11 +114,12 @@ class _Watch:
         self._extra["peak_memory_mb"] = round(usage.peak_mb, 1)
         self._limits.require_memory(usage.peak_mb)
 
-    def _judged(self, storage: Storage) -> Record:
-        """The worker's own fields, unless it was ended, or its last tour came too late."""
-        trace = self._fields.get("trace")
-        if self.has_finished and not (trace and trace[-1][0] > self._limits.deadline):
-            return self._fields
+    def _is_in_time(self) -> bool:
+        """Whether the worker's own fields count. It may finish between two samples, with a tour that came too late."""
+        times = [seconds for seconds, _ in self._fields.get("trace", ())]
+        return self.has_finished and all(seconds <= self._limits.deadline for seconds in times)
+
+    def _from_tours_in_time(self, storage: Storage) -> Record:
         fields = self._progress.outcome("time_limit", self._fields.get("cpu_seconds", self._seconds))
         wall_seconds = round(time.monotonic() - self._began, 5)
         instance = Loader(storage).load(self._task.series.subject)

@@ -62,7 +62,8 @@ class Lkh:
             tour = _best_written(problem, folder, finished)
         if ascent_seconds is not None:
             run.statistics["ascent_seconds"] = ascent_seconds
-            run.caveat = run.caveat and _IN_THE_FIRST_TRIAL
+        if ascent_seconds is not None and run.caveat == IN_THE_ASCENT:  # No tour of LKH's has been offered yet.
+            run.caveat = _IN_THE_FIRST_TRIAL
         if tour is not None:
             run.caveat = None
             run.offer(tour)
