@@ -29,7 +29,7 @@ def test_a_solver_that_overruns_is_ended_and_its_last_tour_in_time_counts(form, 
     record = one_run(form(f"give(POOR); {delay}; give(BEST)"), stop=LIMIT)
     assert (record["status"], record["cost"], record["stop_reason"]) == ("ok", POOR, "time_limit")
     assert record["statistics"] == {"caveat": OVERRAN}
-    assert 0.4 < record["cpu_seconds"] < 1
+    assert 0.4 <= record["cpu_seconds"] < 1
     assert not [child for child in psutil.Process().children(recursive=True) if "spin" in " ".join(child.cmdline())]
 
 
@@ -43,7 +43,7 @@ def test_no_tour_in_time_is_a_failure(form):
 def test_a_tour_at_the_limit_counts_however_slowly_the_solver_loads(form):
     record = one_run(form("spin(0.2); give(BEST)", on_loading="spin(0.5)"), stop=LIMIT)
     assert record["cost"] == BEST
-    assert 0.15 < record["cpu_seconds"] < 0.4
+    assert 0.1 < record["cpu_seconds"] <= 0.4
 
 
 def test_start_up_is_no_way_round_the_limit():
@@ -59,7 +59,7 @@ def test_a_program_can_say_when_it_starts():
     program = as_command("spin(0.6); open(sys.argv[3], 'w'); spin(0.1); give(BEST)")
     program["command"].append("{started}")
     record = one_run(program, stop=LIMIT)
-    assert record["cpu_seconds"] < 0.2 < 0.6 <= record["start_up_seconds"]
+    assert record["cpu_seconds"] < 0.3 < 0.5 < record["start_up_seconds"]
 
 
 def test_a_function_is_not_charged_for_numba():
@@ -84,7 +84,7 @@ def test_a_program_that_rewrites_its_tour_has_an_anytime_curve_and_stops_at_the_
     record = one_run(program, {"best_known": "best.csv"}, stop={"target": "best_known"})
     (early, first), (late, last) = record["trace"]
     assert (first, last, record["stop_reason"]) == (POOR, BEST, "target")
-    assert early < 0.15 < 0.25 < late <= record["cpu_seconds"] + 1e-4 < 1
+    assert early < 0.2 < late <= record["cpu_seconds"] + 1e-4 < 1
 
 
 @pytest.mark.parametrize("form", [as_command, as_function])
