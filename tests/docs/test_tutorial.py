@@ -39,7 +39,9 @@ def test_the_tutorial_leads_to_a_report_with_an_anytime_curve(tmp_path):
     (lab / "ils.yaml").write_text(config)
     assert "solver: iterated_local_search" in run(lab, sys.executable, "-c", trial)
     (lab / "with_glns.yaml").write_text(with_glns)
-    run(lab, *compare, "--dry-run")  # The last step makes the same runs.
+    planned = run(lab, *compare, "--dry-run")  # The last step makes the same runs.
+    priorities = dict(re.findall(r"wildcards: batch=(\w+)/.*\n +priority: (\d+)", planned))
+    assert priorities["ils"] == priorities["gk"]  # They run side by side.
     advice = run(lab, *compare_with_glns).splitlines()[-2]
 
     records = read_records(lab / "results/records.jsonl.gz")

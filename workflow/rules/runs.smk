@@ -21,6 +21,10 @@ onstart:
     show_progress(seconds, workflow.resource_settings.cores or workflow.resource_settings.nodes or 1)
 
 
+# The variants' jobs on one instance run one after another, so that a machine whose speed drifts favours none of them.
+PRIORITIES = {subject.slug: place for place, subject in enumerate(PLAN.subjects)}
+
+
 def batch_of(wildcards):
     return PLAN.batches[wildcards.batch]
 
@@ -45,6 +49,7 @@ rule compile:
         f"{RESULTS}/compiled/{{kernels}}",
     params:
         spec=spec(lambda wildcards: wildcards.kernels.rpartition("-")[0]),
+    priority: len(PRIORITIES)
     resources:
         mem_mb=2000,
         runtime=20,
@@ -65,6 +70,7 @@ rule solve:
         # Kept out of Snakemake's comparison of parameters: a change of sources is no reason to solve again.
         spec=lambda wildcards, threads: batch_spec(batch_of(wildcards)),
     threads: lambda wildcards: batch_of(wildcards).method.threads
+    priority: lambda wildcards: PRIORITIES[batch_of(wildcards).series[-1].subject.slug]
     retries: ATTEMPTS - 1
     resources:
         attempts_left=lambda wildcards, attempt: ATTEMPTS - attempt,

@@ -8,7 +8,7 @@ from typing import Any
 
 from gtsplab._api.precompile import warm_up
 from gtsplab._core.errors import GtspError
-from gtsplab._core.files import write_bytes, write_lines, write_text
+from gtsplab._core.files import write_lines, write_text
 from gtsplab._experiments.catalogue import best_known, catalogue
 from gtsplab._experiments.config import Config
 from gtsplab._experiments.plan import Plan
@@ -65,9 +65,7 @@ def _run(job: str, spec: Any, output: str, attempts_left: int) -> None:
         build_instances(Storage(**spec["storage"]), subjects, spec.get("data", {}), output, spec.get("goes_on", False))
     elif job == "compile":
         warm_up(None if spec == REDUCE else spec, spec == REDUCE)
-        # Snakemake starts the jobs with the largest inputs first. With an empty file it mixes the variants' jobs, so a
-        # machine whose speed drifts favours none.
-        write_bytes(output, b"")
+        write_text(output, spec)
     elif job == "solve":
         records = run_batch(Batch(**spec["batch"]), Storage(**spec["storage"]), spec["own_code"])
         # Only a failed job is tried again, with more memory. In the last attempt such runs become rows.

@@ -37,7 +37,7 @@ def latex_lines(sheet: Sheet) -> Iterator[str]:
     yield r"\let\usualtablename\tablename\renewcommand{\tablename}{\footnotesize\usualtablename}"  # The caption's font.
     for number, headings in enumerate(_parts(shown, font)):
         yield from _table(replace(shown, headings=headings), font, continued=number > 0)
-    yield r"\scriptsize"
+    yield r"\scriptsize\raggedright"
     yield from (rf"\noindent {latex(note)}\par" for note in (*shown.lead, *shown.notes))
     yield r"\endgroup"
 
