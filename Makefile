@@ -50,3 +50,5 @@ report: env
 	$(BIN)/python -m gtsplab._reporting.committed reports/tables/scoreboard.csv
 	$(BIN)/gtsplab report --config config/config.yaml --config config/ablation.yaml \
 		--records reports/ablation/records.jsonl.gz --output reports/ablation
+	$(BIN)/gtsplab report --config config/config.yaml --config config/rivals.yaml \
+		--records reports/rivals/records.jsonl.gz --output reports/rivals
