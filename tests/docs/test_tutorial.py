@@ -42,7 +42,9 @@ def test_the_tutorial_leads_to_a_report_with_an_anytime_curve(tmp_path):
     planned = run(lab, *compare, "--dry-run")  # The last step makes the same runs.
     priorities = dict(re.findall(r"wildcards: batch=(\w+)/.*\n +priority: (\d+)", planned))
     assert priorities["ils"] == priorities["gk"]  # They run side by side.
-    advice = run(lab, *compare_with_glns).splitlines()[-2]
+    advice = run(lab, *compare_with_glns, "--verbose").splitlines()[-2]
+    log = max((lab / ".snakemake/log").iterdir()).read_text()
+    assert 0 < log.count("Ready jobs:") <= log.count("Finished jobid") + 2  # The scheduler sleeps while jobs run.
 
     records = read_records(lab / "results/records.jsonl.gz")
     assert {(record["variant"], record["status"]) for record in records} == {("ils", "ok"), ("gk", "ok")}

@@ -11,6 +11,10 @@ if workflow.is_main_process:
 
 
 onstart:
+    if workflow.local_exec:
+        # With a limit on jobs a second, each job that ends adds a timer that wakes the scheduler every second from then
+        # on. After a few hundred jobs, that takes a third of a core from the runs.
+        workflow.scheduler.job_rate_limiter = None
     for line in PLAN.skipped():
         print(line, file=sys.stderr)
     if "verdicts" in workflow.dag_settings.targets:  # Snakemake's own --quiet would hide a job's error too.
