@@ -26,10 +26,10 @@ env: .venv/.installed
 	touch $@
 
 kernels: .venv/.installed-dev
-	$(BIN)/python tests/compile_kernels.py
+	$(BIN)/gtsplab compile
 
 test: kernels
-	$(PYTEST) --ignore tests/records
+	KERNELS_ARE_READY=1 $(PYTEST) --ignore tests/records
 
 test-quick: .venv/.installed-dev
 	$(PYTEST) --ignore tests/records -m "not slow"

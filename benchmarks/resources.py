@@ -14,9 +14,9 @@ import numpy as np
 from common import Journal, loader, publish, verdict
 
 import gtsplab
-from gtsplab._api.precompile import warm_up
 from gtsplab._experiments.catalogue import find_entry
 from gtsplab._experiments.families.recipe import FAMILIES, Recipe
+from gtsplab._precompile.samples import warm_up
 
 LARGEST = "17180pla85900"
 FIRST_TOUR = """

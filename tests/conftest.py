@@ -4,7 +4,9 @@ from pathlib import Path
 
 import pytest
 from helpers import ROOT
+from numba.core import event
 
+from gtsplab._core.kernel_store import KernelStore
 from gtsplab._experiments.plan import Plan
 from gtsplab._experiments.subjects import Loader, Storage, published_subject
 
@@ -13,6 +15,18 @@ def pytest_collection_finish():
     """numba's many long-lived objects make each full collection slow."""
     gc.freeze()
     gc.set_threshold(50_000)
+
+
+@pytest.fixture(autouse=True)
+def without_compiling():
+    """`make test` runs `gtsplab compile` first. A kernel that a test still has to compile lacks a sample there."""
+    with event.install_recorder("numba:compile") as recorder:
+        yield
+    compiled = [happening.data for _, happening in recorder.buffer if happening.is_start]
+    kernels = [
+        (data["dispatcher"], data["args"]) for data in compiled if type(data["dispatcher"]._cache) is KernelStore
+    ]
+    assert not (kernels and "KERNELS_ARE_READY" in os.environ), kernels
 
 
 @pytest.fixture(scope="session")

@@ -13,8 +13,12 @@ from gtsplab._api.instances import check, cluster, read, reduce, write
 from gtsplab._api.result import Result
 from gtsplab._api.solving import solve
 from gtsplab._core.errors import GtspError, InfeasibleError, InputError
-from gtsplab._model.instance import Instance
+from gtsplab._model.costs import Metric
+from gtsplab._model.instance import Instance, OppositeRows, Unreachable
 from gtsplab._model.strokes import Stroke
+from gtsplab._papers.reduction.methods import ReductionMethod
+from gtsplab._search.run import StopReason
+from gtsplab._solvers.registry import SolverName
 from gtsplab._solving.incumbent import Improvement
 from gtsplab._solving.reducing import Reduction
 
@@ -25,9 +29,15 @@ __all__ = [
     "InfeasibleError",
     "InputError",
     "Instance",
+    "Metric",
+    "OppositeRows",
     "Reduction",
+    "ReductionMethod",
     "Result",
+    "SolverName",
+    "StopReason",
     "Stroke",
+    "Unreachable",
     "bound",
     "check",
     "cluster",

@@ -17,6 +17,7 @@ The first call on an instance prepares it, and later calls reuse that. docs/tuto
 import math
 from collections.abc import Iterable, Sequence
 from itertools import cycle
+from typing import Literal, get_args
 
 import numpy as np
 
@@ -39,7 +40,8 @@ SEARCHES = (LIN_KERNIGHAN, CLUSTER_OPTIMISATION, *gk.SEARCHES)
 """The names that `improve` takes."""
 
 _Seed = int | np.random.Generator | None
-_FIRST_TOURS = ("nearest", "random")
+_FirstTour = Literal["nearest", "random"]
+_FIRST_TOURS = get_args(_FirstTour)
 
 
 def tour_cost(instance: Instance, tour: Iterable[int]) -> int | float:
@@ -48,7 +50,7 @@ def tour_cost(instance: Instance, tour: Iterable[int]) -> int | float:
     return total_cost(instance, edge_costs(instance, tour_indices(instance, tour)))
 
 
-def first_tour(instance: Instance, seed: _Seed = None, *, method: str = "nearest") -> Indices:
+def first_tour(instance: Instance, seed: _Seed = None, *, method: _FirstTour = "nearest") -> Indices:
     """A tour to start from. It may use forbidden edges.
 
     Args:

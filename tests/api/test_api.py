@@ -1,5 +1,6 @@
 import subprocess
 import sys
+from typing import get_args
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,8 @@ from matplotlib.figure import Figure
 import gtsplab
 from gtsplab import InputError, Instance
 from gtsplab._experiments.families.recipe import FAMILIES, Recipe
+from gtsplab._model.costs import METRICS
+from gtsplab._solvers.registry import SOLVERS
 
 CORNERS = [[0, 0], [0.3, 0.3], [0.3, 0], [0, 0.3]]
 
@@ -54,7 +57,10 @@ def test_a_dataframes_columns_are_matched_to_its_rows():
         (lambda: gtsplab.solve(Instance.from_coordinates(CORNERS), "glk"), "did you mean 'glkh'"),
         (lambda: gtsplab.solve(Instance.from_coordinates(CORNERS), time_limit=-1), "time_limit"),
         (lambda: gtsplab.solve(Instance.from_coordinates(CORNERS), start=0, end=1), "closed=False"),
-        (lambda: gtsplab.solve(Instance.from_coordinates(CORNERS), initial_tour=[0, 1, 2]), "misses cluster 3"),
+        (lambda: gtsplab.solve(Instance.from_coordinates(CORNERS), initial_tour=[0, 1, 1]), "visits cluster 1 twice"),
+        (lambda: gtsplab.solve(Instance.from_coordinates(CORNERS), initial_tour=[]), "misses cluster 0"),
+        (lambda: gtsplab.solve(Instance.from_coordinates(CORNERS), stop=True), "threading.Event"),
+        (lambda: gtsplab.check(Instance.from_coordinates(CORNERS), [0, 1, 2]), "misses cluster 3"),
         (lambda: gtsplab.solve(Instance.from_coordinates(CORNERS), initial_tour="best.tour"), "name of a file"),
         (lambda: gtsplab.check(Instance.from_matrix([[0, np.inf], [1, 0]]), [0, 1]), "forbidden edge from vertex 0"),
         (lambda: gtsplab.cluster(Instance.from_coordinates(CORNERS), 5), "from 1 to 4"),
@@ -117,3 +123,8 @@ def test_a_frame_of_costs_is_matched_by_name():
 def test_input_that_could_be_misread_is_refused(call, cause):
     with pytest.raises(InputError, match=cause):
         call()
+
+
+def test_the_literal_types_list_what_there_is():
+    assert set(get_args(gtsplab.SolverName)) == SOLVERS.keys()
+    assert {name.upper() for name in get_args(gtsplab.Metric)} == METRICS.keys()

@@ -1,10 +1,14 @@
-"""What differs between machines: memory limits, and psutil on macOS."""
+"""What differs between machines: memory limits, psutil on macOS, and PyMatching on arm64."""
+
+import sys
 
 import psutil
 import pytest
 from papers.test_lkh import INTERLEAVED, program, with_lkh
 
+import gtsplab
 from gtsplab._core.limits import available_memory, cgroup_limits
+from gtsplab._kinds.streets.town import town
 
 
 @pytest.mark.parametrize(
@@ -38,3 +42,13 @@ def test_a_finished_lkh_that_psutil_calls_a_zombie(tmp_path, monkeypatch):
     monkeypatch.setattr(psutil.Process, "cpu_times", refuse)
     answers = "echo TOUR_SECTION $(seq $(sed -n 's/DIMENSION : //p' problem.atsp)) -1 > final.tour"
     assert with_lkh(INTERLEAVED, program(tmp_path, answers)).stop_reason == "converged"
+
+
+@pytest.mark.slow
+def test_an_undirected_postman_without_pymatching(monkeypatch):
+    instance = gtsplab.Instance.from_links(town(600, "undirected").links())
+    optimum = gtsplab.solve(instance)
+    monkeypatch.setitem(sys.modules, "pymatching", None)
+    result = gtsplab.solve(instance)
+    assert optimum.optimal
+    assert result.lower_bound <= optimum.cost <= result.cost < 1.01 * optimum.cost

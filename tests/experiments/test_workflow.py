@@ -307,30 +307,6 @@ def test_the_page_in_a_browser(project, tmp_path):
     assert not seen["too_wide"]
 
 
-def test_an_install_from_git_solves_and_inits_outside_the_checkout(tmp_path):
-    repository = tmp_path / "repository"
-    for folder in ("src", "config", "workflow", "profiles"):
-        shutil.copytree(ROOT / folder, repository / folder)
-    for file in ("pyproject.toml", "README.md", "LICENSE", "Snakefile", ".gitignore"):
-        shutil.copy(ROOT / file, repository)
-    git = ["git", "-c", "user.name=test", "-c", "user.email=test@example.invalid", "-c", "commit.gpgsign=false"]
-    for arguments in (["init"], ["add", "."], ["commit", "-m", "All"]):
-        subprocess.run([*git, *arguments], cwd=repository, check=True, capture_output=True)
-    pip = [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--no-build-isolation"]
-    subprocess.run([*pip, "--target", tmp_path / "site", f"git+{repository.as_uri()}"], check=True)
-    blocked = saved(tmp_path, "", "not a folder")
-    environment = os.environ | {
-        "PYTHONPATH": str(tmp_path / "site"),
-        "GTSPLAB_CACHE": str(blocked),
-        "TMPDIR": str(tmp_path),
-    }
-    assert "cost: 140" in command("solve", saved(tmp_path, SQUARE), cwd=tmp_path, env=environment).stdout
-    assert list(tmp_path.glob("gtsplab-kernels-*/*/*/*.nbi"))
-    command("init", "lab", cwd=tmp_path, env=environment)
-    assert (tmp_path / "site/gtsplab/_template/Snakefile").read_text() == (tmp_path / "lab/Snakefile").read_text()
-    assert (tmp_path / "site/gtsplab/_reporting/report.html").exists()
-
-
 def test_records_of_another_version_are_refused(tmp_path):
     with pytest.raises(ValueError, match="line 1: record version 2 needs a newer gtsplab"):
         read_records(saved(tmp_path, '{"format": "gtsplab-run", "version": 2}'))

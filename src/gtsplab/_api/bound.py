@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from gtsplab._api.instances import Source, as_kind
 from gtsplab._core.clock import Clock
 from gtsplab._core.errors import InputError, proved_infeasible
-from gtsplab._search.run import Run
+from gtsplab._search.run import Run, StopReason
 from gtsplab._solving.bounding import Bounding
 from gtsplab._solving.request import Call, checked_call, checked_limits
 from gtsplab._solving.route import WantedRoute
@@ -24,7 +24,7 @@ class Bound:
     """
 
     lower_bound: int | float
-    stop_reason: str
+    stop_reason: StopReason
     seconds: float
 
 
@@ -60,7 +60,7 @@ def bound(
 def prove_bound(call: Call, clock: Clock) -> Bound:
     run = Run(clock, call.limits.seed, call.limits.time_limit)
     bounding = Bounding(call.kind, run)
-    supervise(bounding.work, run, lambda: bounding.bound() is not None, lambda: None)
+    supervise(bounding.work, run, lambda: bounding.bound() is not None, lambda: call.pass_on_stop(run))
     if bounding.proves_infeasible():
         raise proved_infeasible()
     proof = bounding.search.proof()
@@ -72,5 +72,5 @@ def prove_bound(call: Call, clock: Clock) -> Bound:
         values.append(call.kind.stated_bound(found))
     if not values:
         raise InputError("the negative costs span too many digits for a bound to be proved")
-    stop_reason = "optimal" if proof.optimal else run.stop_reason or "converged"
+    stop_reason: StopReason = "optimal" if proof.optimal else run.stop_reason or "converged"
     return Bound(lower_bound=max(values), stop_reason=stop_reason, seconds=clock.wall())

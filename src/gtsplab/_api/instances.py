@@ -10,8 +10,9 @@ from gtsplab._core.files import FilePath
 from gtsplab._formats.detect import read_instance
 from gtsplab._formats.reader import ReadOptions
 from gtsplab._formats.tsplib_writer import require_instance_file, write_gtsplib
-from gtsplab._model.instance import Instance, has_further_data
+from gtsplab._model.instance import Instance, OppositeRows, Unreachable, has_further_data
 from gtsplab._papers.clustering import clustered
+from gtsplab._papers.reduction.methods import ReductionMethod
 from gtsplab._solving.kind import Kind, kind_of
 from gtsplab._solving.reducing import Reduction, reduce_instance
 from gtsplab._solving.route import WantedRoute
@@ -30,8 +31,8 @@ def read(
     columns: Mapping[str, Any] | None = None,
     degrees: bool | None = None,
     u_turn_cost: float = 0,
-    unreachable: str = "refuse",
-    opposite_rows: str | None = None,
+    unreachable: Unreachable = "refuse",
+    opposite_rows: OppositeRows | None = None,
 ) -> Instance:
     """Read an instance, plain or gzipped. The format is recognised from the content.
 
@@ -108,7 +109,7 @@ def cluster(instance: Source, m: int | None = None) -> Instance:
     return clustered(original, m)
 
 
-def reduce(instance: Source, method: str = "combined") -> Reduction:
+def reduce(instance: Source, method: ReductionMethod = "combined") -> Reduction:
     """Remove what an optimal tour can do without (Gutin and Karapetyan, 2009).
 
     Args:

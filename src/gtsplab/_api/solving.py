@@ -1,5 +1,6 @@
 """`solve`: every solver is reached through here."""
 
+import threading
 import warnings
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Any
@@ -7,7 +8,8 @@ from typing import Any
 from gtsplab._api.instances import Source, as_kind
 from gtsplab._api.result import Result
 from gtsplab._core.clock import Clock
-from gtsplab._solvers.registry import DEFAULT_SOLVER
+from gtsplab._papers.reduction.methods import ReductionMethod
+from gtsplab._solvers.registry import DEFAULT_SOLVER, SolverName
 from gtsplab._solving.execution import Outcome, Watch, execute, new_job
 from gtsplab._solving.gap import GapSearch
 from gtsplab._solving.incumbent import Improvement
@@ -18,14 +20,14 @@ from gtsplab._solving.route import WantedRoute
 
 def solve(
     instance: Source,
-    solver: str | OwnSolver = DEFAULT_SOLVER,
+    solver: SolverName | OwnSolver = DEFAULT_SOLVER,
     *,
     seed: int = 1,
     time_limit: float | None = None,
     iteration_limit: int | None = None,
     target: float | None = None,
     gap: float | None = None,
-    reduce: str | None = None,
+    reduce: ReductionMethod | None = None,
     parameters: Mapping[str, Any] | None = None,
     threads: int = 1,
     closed: bool = True,
@@ -33,6 +35,7 @@ def solve(
     end: Hashable = None,
     initial_tour: Sequence[int] | None = None,
     callback: Callable[[Improvement], object] | None = None,
+    stop: threading.Event | None = None,
     encoding: str | None = None,
 ) -> Result:
     """Find a cheap tour through one vertex of each cluster.
@@ -53,14 +56,17 @@ def solve(
         parameters: the solver's settings, by name.
         threads: cores for one solve. Only auto, eax, lns and exact can use several.
         closed: False for a path that does not return to its first vertex.
-        start: the index of the vertex to begin at. On a street network, the label of any of the graph's own vertices.
+        start: the index of the vertex to begin at. On a street network, the label of any of the graph's own vertices,
+            or a position (x, y), which means the nearest.
         end: the same, to finish at. With both `start` and `end`, pass `closed=False`.
-        initial_tour: a warm start, as vertex indices. The result is never worse.
+        initial_tour: a warm start, as vertex indices. Clusters that it misses are inserted, and the result is
+            never worse than that tour.
         callback: called in the caller's thread with each `Improvement`; returning True stops the run.
+        stop: an event that any thread may set, to end the search at once.
         encoding: that of the file, as in `read`.
 
     Returns:
-        A `Result`, with the checked tour and its cost. After Ctrl-C it holds the best tour so far.
+        A `Result`, with the checked tour and its cost. After Ctrl-C or `stop` it holds the best tour so far.
 
     Raises:
         InputError: for bad input, and for an option that the solver cannot honour.
@@ -75,7 +81,7 @@ def solve(
         seed=seed, time_limit=time_limit, iteration_limit=iteration_limit, target=target, gap=gap, threads=threads
     )
     kind = as_kind(instance, WantedRoute(closed, start, end), encoding)
-    call = checked_call(kind, limits, reduce, initial_tour, callback)
+    call = checked_call(kind, limits, reduce, initial_tour, callback, stop)
     if callable(solver):
         outcome = execute_own(call, solver, parameters, clock)
     else:

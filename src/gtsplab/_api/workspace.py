@@ -20,7 +20,7 @@ from gtsplab._search.compiled.problem import HUGE, Problem, tour_cost, with_matr
 from gtsplab._search.lin_kernighan.descent import Descent, descend, new_descent
 from gtsplab._search.tours.cluster_optimisation import optimise_clusters
 from gtsplab._search.tours.moves import new_moves
-from gtsplab._solving.own_solver import stop_if_out_of_time
+from gtsplab._solving.own_solver import stop_if_due
 from gtsplab._solving.support import require_plain
 
 LIN_KERNIGHAN = "lin_kernighan"
@@ -112,7 +112,7 @@ _THIS_THREAD = _PerThread()
 
 def require_instance(instance: Instance) -> None:
     """Every function of the toolkit begins with this."""
-    stop_if_out_of_time()
+    stop_if_due()
     if not isinstance(instance, Instance):
         raise InputError(f"expected an Instance, not a {type(instance).__name__}; gtsplab.read makes one from a file")
     require_plain(instance, "the toolkit")

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from gtsplab._api.bound import prove_bound
-from gtsplab._cli.console import print_json
+from gtsplab._cli.console import print_json, termination
 from gtsplab._cli.options import (
     AsJson,
     Columns,
@@ -44,13 +44,13 @@ def bound(
     unreachable: Unreachable = None,
     opposite_rows: OppositeRows = None,
 ) -> None:
-    """Prove that no tour costs less than some value. Ctrl-C ends the work and keeps the best bound so far."""
+    """Prove that no tour costs less than some value. Ctrl-C or SIGTERM ends the work and keeps the best bound."""
     clock = Clock()
     limits = checked_limits(time_limit=time_limit)
     options = file_options(encoding, sheet, column, degrees)
     options = with_streets(options, is_open, u_turn_cost, unreachable, opposite_rows)
     kind = read_with_route(file, options, is_open, start, end)
-    found = prove_bound(checked_call(kind, limits), clock)
+    found = prove_bound(checked_call(kind, limits, stop=termination()), clock)
     if as_json:
         print_json(asdict(found))
     else:

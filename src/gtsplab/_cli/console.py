@@ -1,8 +1,10 @@
-"""What the command prints. Results go to standard output, and everything else to standard error."""
+"""How the command meets its caller. Results go to standard output, and everything else to standard error."""
 
 import json
 import math
+import signal
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -23,6 +25,13 @@ def print_json(values: Mapping[str, Any]) -> None:
     print(json.dumps(values, allow_nan=False))
 
 
+def termination() -> threading.Event:
+    """From now on SIGTERM only sets this event, so that the search can end and its result be written."""
+    event = threading.Event()
+    signal.signal(signal.SIGTERM, lambda *_: event.set())
+    return event
+
+
 @contextmanager
 def progress_line() -> Iterator[Callable[[Run, float], None] | None]:
     """A line that is redrawn in place on a terminal, and nothing in a pipe."""
@@ -38,7 +47,7 @@ def progress_line() -> Iterator[Callable[[Run, float], None] | None]:
         next_redraw = time.monotonic() + _REDRAW_SECONDS
         limit = "" if run.time_limit is None else f" of {run.time_limit:g}"
         text = f"{run.elapsed():.1f}{limit} s, " + (f"best {cost:.10g}" if math.isfinite(cost) else "no tour yet")
-        text = "compiling for first use; later runs start at once" if compiling() else f"{text} (Ctrl-C stops)"
+        text = "compiling" if compiling() else f"{text} (Ctrl-C stops)"
         print(f"\r\033[K{text}", end="", file=sys.stderr, flush=True)
 
     try:

@@ -30,6 +30,7 @@ from gtsplab._formats.detect import read_instance
 from gtsplab._formats.tsplib_writer import require_instance_file, write_gtsplib
 from gtsplab._kinds.plain.tour_writer import is_numbered_from_one
 from gtsplab._model.instance import Instance
+from gtsplab._solving.reducing import reduce_instance
 from gtsplab._solving.tour_files import files_of
 
 _LABELS_PER_COMMENT = 12  # Keeps the lines short.
@@ -68,7 +69,7 @@ def reduce(
     if output:
         require_writable(output)
         require_instance_file(output, given)
-    done = gtsplab.reduce(given, method)
+    done = reduce_instance(given, method)
     if output:
         _write(done.instance, output)
     if as_json:

@@ -6,7 +6,6 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from gtsplab._api.precompile import warm_up
 from gtsplab._core.errors import GtspError
 from gtsplab._core.files import write_lines, write_text
 from gtsplab._experiments.catalogue import best_known, catalogue
@@ -17,6 +16,7 @@ from gtsplab._experiments.records import UNFETCHED, Record, read_records, write_
 from gtsplab._experiments.running.runner import ran_out_of_memory, run_batch
 from gtsplab._experiments.subjects import Loader, Storage, Subject, published_subject
 from gtsplab._experiments.tasks import REDUCE, Batch
+from gtsplab._precompile.samples import warm_up
 
 
 def build_instances(

@@ -14,13 +14,14 @@ from gtsplab._cli.bound import bound
 from gtsplab._cli.console import say
 from gtsplab._cli.glkh import glkh
 from gtsplab._cli.instances import check, cluster, reduce
-from gtsplab._cli.project import init, plot, report
+from gtsplab._cli.project import compile_kernels, init, plot, report
 from gtsplab._cli.solve import solve
 from gtsplab._cli.transform import transform
 from gtsplab._core.errors import GtspError, InputError
 from gtsplab._solvers.registry import SOLVERS
-from gtsplab._solving.supervisor import workers_running
+from gtsplab._solving.supervisor import wait_for_workers
 
+_WINDING_DOWN_SECONDS = 0.1  # For a stopped search to save its checkpoint, and to end its child processes.
 # A line with only \b keeps the paragraph after it from being wrapped.
 _SOLVER_LIST = "\b\nSolvers, for `solve --solver NAME`:\n" + "\n".join(
     f"  {solver.name:<6} {solver.description}" for solver in SOLVERS.values()
@@ -35,6 +36,7 @@ app = typer.Typer(
 )
 for command in (solve, bound, check, cluster, reduce, plot, glkh, transform, init, report):
     app.command()(command)
+app.command("compile")(compile_kernels)
 
 
 @app.callback(invoke_without_command=True)
@@ -60,7 +62,7 @@ def main() -> None:
         say("error", "out of memory")
         sys.exit(1)
     except SystemExit as ending:
-        if workers_running():  # Interrupted while compiling, which cannot be cut short.
+        if not wait_for_workers(_WINDING_DOWN_SECONDS):  # Interrupted while compiling, which cannot be cut short.
             sys.stdout.flush()
             os._exit(ending.code if isinstance(ending.code, int) else 0)
         gc.freeze()  # The same goes for the collection at exit.

@@ -1,4 +1,4 @@
-"""gtsplab plot, init and report."""
+"""gtsplab plot, init, report and compile."""
 
 from pathlib import Path
 from typing import Annotated
@@ -97,3 +97,14 @@ def report(
         raise InputError(f"none of the {len(found)} records is of a run that this config asks for")
     write_outputs(plan, found, output, with_records=not is_redrawn)
     print(output / "report.html")
+
+
+def compile_kernels() -> None:
+    """Compile every kernel now, as when building an image, so that no solve has to wait."""
+    from gtsplab._precompile.compiling import compile_all
+
+    files = compile_all()
+    names = {path.name.partition("-")[0] for path in files}
+    print(f"{len(names)} kernels are ready, in:")
+    for folder in sorted({path.parents[1] for path in files}):
+        print(folder)

@@ -4,6 +4,7 @@ import math
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -12,7 +13,7 @@ import yaml
 
 from gtsplab._api.result import Result, write_result
 from gtsplab._api.solving import carry_out, result_of
-from gtsplab._cli.console import print_json, progress_line
+from gtsplab._cli.console import print_json, progress_line, termination
 from gtsplab._cli.options import (
     AsJson,
     Columns,
@@ -67,7 +68,7 @@ def solve(
     unreachable: Unreachable = None,
     opposite_rows: OppositeRows = None,
 ) -> None:
-    """Find a cheap tour. Ctrl-C ends the search and keeps the best tour so far."""
+    """Find a cheap tour. Ctrl-C or SIGTERM ends the search and keeps the best tour so far."""
     clock = Clock()
     limits = checked_limits(
         seed=seed, time_limit=time_limit, iteration_limit=iteration_limit, target=target, gap=gap, threads=threads
@@ -103,7 +104,7 @@ def printing_on_failure(result: Result, as_json: bool) -> Iterator[None]:
 
 def watched(request: Request, clock: Clock) -> Result:
     with progress_line() as watch:
-        outcome = carry_out(request, clock, watch)
+        outcome = carry_out(replace(request, stop=termination()), clock, watch)
     return result_of(outcome)
 
 

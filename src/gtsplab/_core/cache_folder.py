@@ -2,26 +2,26 @@
 
 import os
 import tempfile
+from collections.abc import Iterator
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
 import platformdirs
 
 
-@cache
-def cache_folder() -> Path:
+def cache_folders() -> Iterator[Path]:
+    """The user's own, which may be read-only or missing, and then a temporary one."""
     chosen = os.environ.get("GTSPLAB_CACHE") or os.environ.get("NUMBA_CACHE_DIR")
-    root = Path(chosen or platformdirs.user_cache_dir("gtsplab")) / "kernels"
-    try:
-        root.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=root).close()
-    except OSError:
-        return _temporary_cache()
-    return root
+    with suppress(RuntimeError):  # There is no home folder.
+        yield Path(chosen or platformdirs.user_cache_dir("gtsplab")).expanduser() / "kernels"
+    with suppress(OSError):  # Nothing is writable.
+        yield _temporary_cache()
 
 
+@cache
 def _temporary_cache() -> Path:
-    """For a read-only home. The cache holds machine code, so only a folder that is ours alone is reused."""
+    """The cache holds machine code, so only a folder that is ours alone is reused."""
     if hasattr(os, "getuid"):
         root = Path(tempfile.gettempdir()) / f"gtsplab-kernels-{os.getuid()}"
         root.mkdir(mode=0o700, exist_ok=True)

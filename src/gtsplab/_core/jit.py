@@ -1,6 +1,6 @@
 """How our functions are compiled, with numba.
 
-    @kernel   Python calls it. It is cached on disk, and releases the GIL.
+    @kernel   Python calls it. It is kept on disk, and releases the GIL.
     @helper   Compiled code calls it. Called from Python, it runs as plain Python.
     @inline   A helper that is always inlined.
     @pasted   A helper whose source is pasted into its caller. Compiling a helper compiles all that it calls once more,
@@ -13,7 +13,6 @@ With NUMBA_DISABLE_JIT=1 nothing is compiled. A debugger can then step into anyt
 """
 
 import inspect
-import threading
 from collections.abc import Callable
 from functools import wraps
 from typing import Any, TypeVar, cast
@@ -23,13 +22,10 @@ import numpy as np
 from numba.extending import lower_builtin, type_callable
 from numpy.typing import NDArray
 
-from gtsplab._core.cache_folder import cache_folder
-from gtsplab._core.sources import source_hash
+from gtsplab._core.kernel_store import KernelStore
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# numba's cache folder is a global setting, and threads may import kernels at the same time.
-_CACHE_SETTING = threading.Lock()
 _OPTIONS = {
     "_nrt": False,  # No allocation and no reference counting; numba documents this under `register_jitable`.
     "error_model": "numpy",  # No test for a division by zero.
@@ -38,14 +34,9 @@ _OPTIONS = {
 
 
 def kernel(function: Function) -> Function:
-    with _CACHE_SETTING:
-        previous = numba.config.CACHE_DIR
-        # numba's own cache key misses an edit to a callee in another file.
-        numba.config.CACHE_DIR = str(cache_folder() / source_hash(function.__module__))
-        try:
-            return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
-        finally:
-            numba.config.CACHE_DIR = previous
+    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
+    KernelStore(function).attach_to(compiled)
+    return cast(Function, compiled)
 
 
 def helper(function: Function) -> Function:

@@ -9,6 +9,7 @@ from gtsplab._experiments.download import Source
 from gtsplab._experiments.families.recipe import Recipe
 from gtsplab._experiments.seeds import Seeds
 from gtsplab._experiments.subjects import Storage
+from gtsplab._papers.reduction.methods import ReductionMethod
 
 Name = Annotated[str, StringConstraints(pattern=r"^[A-Za-z][A-Za-z0-9_.-]{0,59}$")]
 DataFile = Annotated[str, StringConstraints(pattern=r"^\w[\w.-]*(/\w[\w.-]*)+$")]  # Its path in a data folder.
@@ -60,7 +61,7 @@ class Variant(Selection):
     command: tuple[str, ...] | None = Field(None, min_length=1)
     grid: dict[str, Annotated[list[Any], Field(min_length=1)]] = Field(default_factory=dict)
     parameters: dict[str, Any] = Field(default_factory=dict)
-    reduction: Literal["vertex", "edge", "combined"] | None = None
+    reduction: ReductionMethod | None = None
     stop: Stop = Stop()
     threads: Count = 1
     timeout: Seconds | None = None  # Wall seconds, after which the run is killed and counts as failed.

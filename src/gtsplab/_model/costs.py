@@ -3,12 +3,15 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import cached_property, partial
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
 Indices = NDArray[np.integer]
+_TsplibMetric = Literal["EUC_2D", "EUC_3D", "CEIL_2D", "MAN_2D", "MAN_3D", "MAX_2D", "MAX_3D", "ATT", "GEO", "GEOM"]
+Metric = Literal["euclidean", "manhattan", "maximum", "great_circle", _TsplibMetric]  # The keys of METRICS, as typed.
 
 TSPLIB_PI = 3.141592  # As TSPLIB has it; the true value gives other costs.
 TSPLIB_EARTH_KM = 6378.388  # TSPLIB's radius.

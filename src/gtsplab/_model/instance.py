@@ -6,7 +6,7 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import chain
 from pathlib import Path
-from typing import Any, overload
+from typing import Any, Literal, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,10 +16,13 @@ from gtsplab._core.escaping import one_line
 from gtsplab._core.limits import require_memory
 from gtsplab._kinds.registry import reader_of
 from gtsplab._model.clusters import Clusters, Lists, checked_clusters
-from gtsplab._model.costs import Array, Costs, Indices, PointCosts, StrokeCosts
+from gtsplab._model.costs import Array, Costs, Indices, Metric, PointCosts, StrokeCosts
 from gtsplab._model.precedences import NO_PRECEDENCES, direct_precedences, numbered_pairs
 from gtsplab._model.strokes import Strokes, checked_strokes
 from gtsplab._model.validation import aligned_frame, matrix_costs, point_costs, vertex_indices, vertex_labels
+
+Unreachable = Literal["refuse", "skip", "keep"]
+OppositeRows = Literal["merge", "keep"]
 
 # Above this size, the points stand for their n x n costs in the fingerprint.
 _HASHED_COSTS_LIMIT = 2000
@@ -83,7 +86,7 @@ class Instance:
         coordinates: Any,
         clusters: Any = None,
         *,
-        metric: str = "euclidean",
+        metric: Metric = "euclidean",
         weights: Any = None,
         precedences: Any = None,
         labels: Any = None,
@@ -185,8 +188,8 @@ class Instance:
         coordinates: Mapping[Hashable, Sequence[float]] | None = None,
         name: str = "",
         u_turn_cost: float = 0,
-        unreachable: str = "refuse",
-        opposite_rows: str | None = None,
+        unreachable: Unreachable = "refuse",
+        opposite_rows: OppositeRows | None = None,
         columns: Mapping[str, Any] | None = None,
         degrees: bool | None = None,
     ) -> "Instance":
@@ -199,8 +202,8 @@ class Instance:
                 or a networkx graph with those as the attributes of its edges.
             required_vertices: places that the walk must also visit. A list among them is a group, one place of which
                 is visited; a dict of lists names the groups.
-            coordinates: (x, y) or (longitude, latitude) by place, or a DataFrame with such columns. They are only
-                for drawing and writing the walk.
+            coordinates: (x, y) or (longitude, latitude) by place, or a DataFrame with such columns. They are for
+                drawing and writing the walk, and for a start or an end that is given as a position.
             name: the instance's name.
             u_turn_cost: the cost of going straight back along a link; inf forbids that. It is free at a dead end.
             unreachable: what to do with required links that no closed walk can serve: "refuse" them, "skip" them,

@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -10,6 +10,10 @@ from gtsplab._core.arrays import Ints
 from gtsplab._core.clock import Clock
 from gtsplab._core.random import Random, new_random
 from gtsplab._search.compiled.problem import Problem, tour_cost
+
+StopReason = Literal[
+    "converged", "optimal", "gap", "target", "time_limit", "iteration_limit", "callback", "interrupted"
+]
 
 _NO_COST = 2**63  # Above any 64-bit cost, until there is a tour.
 
@@ -31,7 +35,7 @@ class Run:
         self.threads = threads
         self.generator = np.random.default_rng(seed)
         self.halt = np.zeros(1, np.uint8)
-        self.stop_reason: str | None = None
+        self.stop_reason: StopReason | None = None
         self.iterations = 0
         self.statistics: dict[str, Any] = {}
         self.caveat: str | None = None  # What the user must be told about the tour, should the run end now.
@@ -75,7 +79,7 @@ class Run:
     def is_proved(self) -> bool:
         return self.lower_bound is not None and self.lower_bound >= self.best_cost
 
-    def stop(self, reason: str) -> None:
+    def stop(self, reason: StopReason) -> None:
         with self._lock:
             self.stop_reason = self.stop_reason or reason
             self.halt[0] = 1
@@ -131,7 +135,7 @@ class RelaxedRun(Run):
         super().prove(lower_bound)
         self._whole.prove(lower_bound)
 
-    def stop(self, reason: str) -> None:
+    def stop(self, reason: StopReason) -> None:
         self._whole.stop(reason)
 
     def pause(self) -> None:

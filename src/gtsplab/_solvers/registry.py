@@ -6,11 +6,13 @@ A solver's module has a `Parameters` class and `solve(problem, parameters, run)`
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from importlib import import_module
-from typing import Any
+from typing import Any, Literal
 
 from gtsplab._core.errors import InputError, shorten, unknown_name
 from gtsplab._core.forking import late_import
 from gtsplab._core.settings import Settings, parse_settings
+
+SolverName = Literal["auto", "eax", "lns", "gk", "glkh", "exact", "gkk", "sd", "sg", "pso"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -143,7 +145,7 @@ SOLVERS = {
         ),
     )
 }
-DEFAULT_SOLVER = "auto"
+DEFAULT_SOLVER: SolverName = "auto"
 
 
 def find_solver(name: str) -> Solver:

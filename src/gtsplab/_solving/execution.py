@@ -7,7 +7,7 @@ from typing import Any
 from gtsplab._core.clock import Clock
 from gtsplab._core.errors import GtspError, InfeasibleError, InputError, proved_infeasible
 from gtsplab._model.instance import Instance
-from gtsplab._search.run import Run
+from gtsplab._search.run import Run, StopReason
 from gtsplab._solving.incumbent import Incumbent
 from gtsplab._solving.kind import Answer
 from gtsplab._solving.proof import Proof
@@ -31,7 +31,7 @@ class Outcome:
     closed: bool
     solver: str
     seed: int
-    stop_reason: str
+    stop_reason: StopReason
     seconds: float
     cpu_seconds: float
     iterations: int
@@ -55,6 +55,7 @@ def execute(job: Job, search: Search, watch: Watch | None = None) -> Outcome:
     request, run, incumbent = job
 
     def tick() -> None:
+        request.pass_on_stop(run)
         incumbent.tell(request.callback)
         search.tick()
         if watch:

@@ -62,6 +62,10 @@ class Kind(ABC):
         """Raises `InputError` unless the tour has the right vertices."""
 
     @abstractmethod
+    def completed(self, tour: Iterable[int]) -> Indices:
+        """As `from_caller`, but for a warm start: clusters that the tour misses are inserted."""
+
+    @abstractmethod
     def to_caller(self, tour: Indices) -> Indices:
         """The way back, for a `listed` tour."""
 

@@ -6,6 +6,7 @@ yields a tour, and from then on also when it calls the toolkit.
 
 import inspect
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from contextvars import ContextVar
 from functools import partial
 from itertools import islice
@@ -32,11 +33,11 @@ _SUPPORT = Support(kinds=("ordered", "covering"), options=("iteration_limit",), 
 _GRACE_SHARE = 0.1
 _LEAST_GRACE_SECONDS = 0.2
 
-# The run in whose solver this code is, once that has yielded a tour.
-_STOPPABLE_RUN: ContextVar[Run | None] = ContextVar("gtsplab_stoppable_run", default=None)
+# The call and the run in whose solver this code is, once that has yielded a tour.
+_STOPPABLE: ContextVar[tuple[Call, Run] | None] = ContextVar("gtsplab_stoppable", default=None)
 
 
-class _OutOfTime(BaseException):
+class _Stopped(BaseException):
     """Not an `Exception`, so that it passes through the function's own handlers."""
 
 
@@ -45,11 +46,19 @@ def grace_seconds(time_limit: float) -> float:
     return max(_LEAST_GRACE_SECONDS, _GRACE_SHARE * time_limit)
 
 
-def stop_if_out_of_time() -> None:
+def stop_if_due() -> None:
     """End a function that yields only its better tours, and has had none for a while."""
-    run = _STOPPABLE_RUN.get()
-    if run is not None and run.remaining() <= 0:
-        raise _OutOfTime
+    if stoppable := _STOPPABLE.get():
+        call, run = stoppable
+        _check_stops(call, run)
+        if run.stopped:
+            raise _Stopped
+
+
+def _check_stops(call: Call, run: Run) -> None:
+    call.pass_on_stop(run)
+    if run.remaining() <= 0:
+        run.stop("time_limit")
 
 
 def execute_own(call: Call, function: OwnSolver, parameters: Mapping[str, Any] | None, clock: Clock) -> Outcome:
@@ -63,18 +72,17 @@ def execute_own(call: Call, function: OwnSolver, parameters: Mapping[str, Any] |
     keywords = _keywords(function, name, _offered(call, cycle, run), parameters)
     if call.initial is not None:
         incumbent.consider(call.initial)
-    outer_run = _STOPPABLE_RUN.set(None)
+    outer = _STOPPABLE.set(None)
     try:
         if not run.stopped:
-            _follow(_tours(function(cycle.instance, **keywords)), name, call, cycle, run, incumbent)
-    except _OutOfTime:
-        run.stop("time_limit")
+            with suppress(_Stopped):
+                _follow(_tours(function(cycle.instance, **keywords)), name, call, cycle, run, incumbent)
     except KeyboardInterrupt:
         if incumbent.tour is None:
             raise
         run.stop("interrupted")
     finally:
-        _STOPPABLE_RUN.reset(outer_run)
+        _STOPPABLE.reset(outer)
     if not incumbent.has_seen_a_tour:
         raise InputError(f"the solver {name} gave no tour; it must return one, or yield some")
     if limits.time_limit is not None and -run.remaining() > grace_seconds(limits.time_limit):
@@ -93,14 +101,13 @@ def _follow(tours: Iterator[Any], name: str, call: Call, cycle: PlainCycle, run:
             hint = "" if cycle.is_unchanged else ", in the indices of the instance that it was given"
             raise InputError(f"the solver {name} gave no valid tour: {error}; it must give only a tour{hint}") from None
         incumbent.tell(call.callback)
-        if run.remaining() <= 0:
-            run.stop("time_limit")
+        _check_stops(call, run)
         if run.iterations == run.iteration_limit:
             run.stop("iteration_limit")
         if run.stopped:
             return
         if incumbent.has_seen_a_tour:
-            _STOPPABLE_RUN.set(run)
+            _STOPPABLE.set((call, run))
 
 
 def _tours(answer: Any) -> Iterator[Any]:

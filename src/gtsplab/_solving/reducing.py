@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import cast
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from gtsplab._core.clock import Clock
 from gtsplab._model.checking import tour_indices
 from gtsplab._model.costs import Costs, RestrictedCosts
 from gtsplab._model.instance import Instance, costs_of, subset
-from gtsplab._papers.reduction.methods import Reduced, reduce_prepared, require_method
+from gtsplab._papers.reduction.methods import Reduced, ReductionMethod, reduce_prepared, require_method
 from gtsplab._search.compiled.prepare import Purpose, prepare
 from gtsplab._search.run import Run
 from gtsplab._solving.supervisor import supervise
@@ -33,7 +34,7 @@ class Reduction:
 
     instance: Instance
     kept: list[int] = field(repr=False)
-    method: str
+    method: ReductionMethod
     vertices_removed: int
     edges_removed: int
     edges_considered: int
@@ -71,7 +72,7 @@ def reduce_instance(original: Instance, method: str) -> Reduction:
     return Reduction(
         instance=subset(original, kept, costs),
         kept=kept.tolist(),
-        method=method,
+        method=cast(ReductionMethod, method),
         vertices_removed=original.n - len(kept),
         edges_removed=removed,
         edges_considered=considered,

@@ -1,16 +1,18 @@
 """A checked call of `solve`."""
 
 import math
+import threading
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from pydantic import Field
 
-from gtsplab._core.errors import InputError
+from gtsplab._core.errors import InputError, shorten
 from gtsplab._core.settings import Settings, parse_settings
 from gtsplab._model.costs import Indices
 from gtsplab._papers.reduction.methods import require_method
+from gtsplab._search.run import Run
 from gtsplab._solvers.registry import Solver, find_solver
 from gtsplab._solving.incumbent import Improvement
 from gtsplab._solving.kind import Kind
@@ -41,6 +43,11 @@ class Call:
     reduction: str | None = None
     initial: Indices | None = None
     callback: Callable[[Improvement], object] | None = None
+    stop: threading.Event | None = None
+
+    def pass_on_stop(self, run: Run) -> None:
+        if self.stop is not None and self.stop.is_set():
+            run.stop("interrupted")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,14 +65,17 @@ def checked_call(
     reduction: str | None = None,
     initial_tour: Sequence[int] | None = None,
     callback: Callable[[Improvement], object] | None = None,
+    stop: threading.Event | None = None,
 ) -> Call:
     if reduction is not None:
         require_method(reduction)
     if callback is not None and not callable(callback):
         raise InputError("callback must be a function")
+    if stop is not None and not hasattr(stop, "is_set"):
+        raise InputError(f"stop must be a threading.Event, not {shorten(stop)}")
     kind.require_solvable()
     initial = None if initial_tour is None else _checked_start(kind, initial_tour)
-    return Call(kind=kind, limits=limits, reduction=reduction, initial=initial, callback=callback)
+    return Call(kind=kind, limits=limits, reduction=reduction, initial=initial, callback=callback, stop=stop)
 
 
 def checked_request(call: Call, solver: str, parameters: Mapping[str, Any] | None = None) -> Request:
@@ -77,6 +87,6 @@ def checked_request(call: Call, solver: str, parameters: Mapping[str, Any] | Non
 
 def _checked_start(kind: Kind, tour: Sequence[int]) -> Indices:
     try:
-        return kind.listed(kind.from_caller(tour))
+        return kind.listed(kind.completed(tour))
     except InputError as error:
         raise InputError(f"the initial tour cannot be used: {error}") from None

@@ -26,8 +26,10 @@ class Search(ABC):
         self._incumbent = job.incumbent
 
     def work(self) -> None:
-        initial = self._request.initial
-        self._incumbent.consider(self._kind.first_tour() if initial is None else initial)
+        if self._request.initial is not None:
+            self._incumbent.consider(self._request.initial)
+        if self._incumbent.tour is None:
+            self._incumbent.consider(self._kind.first_tour())
         self.improve()
 
     @abstractmethod

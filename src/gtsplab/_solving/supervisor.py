@@ -14,6 +14,7 @@ from gtsplab._search.run import Run
 _POLL_SECONDS = 0.01  # How late a limit or Ctrl-C may be noticed.
 # How long a halted worker may take to report its last tour. After that it is left to wind down alone.
 _GRACE_SECONDS = 0.08
+_GRACE_WHEN_ASKED = 0.015  # A request to stop is answered within 50 ms.
 _LAST_WAIT_SECONDS = 30  # At exit, long enough for a compilation to end.
 _WORKER_NAME = "gtsplab-search"
 
@@ -36,11 +37,14 @@ def supervise(work: Callable[[], None], run: Run, has_result: Callable[[], bool]
                     raise
                 run.stop("interrupted")
             # Any other stop is waited for: it must be reproducible, or its leftovers would be charged to the next run.
-            if run.stop_reason in ("interrupted", "callback") or (run.remaining() <= 0 and not run.clock.counts_cpu):
+            if run.stop_reason in ("interrupted", "callback"):
+                give_up = min(give_up, time.perf_counter() + _GRACE_WHEN_ASKED)
+            elif run.remaining() <= 0 and not run.clock.counts_cpu:
                 give_up = min(give_up, time.perf_counter() + _GRACE_SECONDS)
     finally:
         run.stop("time_limit" if run.remaining() <= 0 else "converged")
-    if outcome.done():
+    # A signal to a whole group of processes also ends the worker's children, which it takes for a crash.
+    if outcome.done() and not (run.stop_reason == "interrupted" and has_result()):
         outcome.result()
 
 
@@ -60,13 +64,10 @@ def in_background(work: Callable[[], None]) -> Future[None]:
     return outcome
 
 
-def workers_running() -> bool:
-    return any(thread.name == _WORKER_NAME for thread in threading.enumerate())
-
-
 @atexit.register
-def _wait_for_workers() -> None:
-    """A thread that is still inside native code when Python shuts down can abort the process."""
-    for thread in threading.enumerate():
-        if thread.name == _WORKER_NAME:
-            thread.join(_LAST_WAIT_SECONDS)
+def wait_for_workers(seconds: float = _LAST_WAIT_SECONDS) -> bool:
+    """Whether all have ended. A thread that is inside native code when Python shuts down can abort the process."""
+    workers = [thread for thread in threading.enumerate() if thread.name == _WORKER_NAME]
+    for worker in workers:
+        worker.join(seconds)
+    return not any(worker.is_alive() for worker in workers)

@@ -6,13 +6,11 @@ of the record.
 
 import os
 from contextlib import suppress
-from dataclasses import replace
 from functools import lru_cache
 from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import NamedTuple
 
-from gtsplab._api.precompile import warm_up
 from gtsplab._core.clock import Clock
 from gtsplab._core.errors import GtspError
 from gtsplab._experiments.environments import search_path
@@ -25,6 +23,7 @@ from gtsplab._experiments.running.limits import LimitError, thinned
 from gtsplab._experiments.subjects import Loader, Storage
 from gtsplab._experiments.tasks import COUNT, REDUCE, Method, Series
 from gtsplab._model.instance import Instance, plain_fingerprint
+from gtsplab._precompile.samples import warm_up
 from gtsplab._solvers.registry import SOLVERS
 from gtsplab._solving.execution import Outcome, execute, new_job
 from gtsplab._solving.kind import kind_of
@@ -104,10 +103,11 @@ class _Run(NamedTuple):
         outcome = self._solved()
         if outcome.stop_reason == "interrupted":
             raise KeyboardInterrupt
+        ended_by_itself = method.solver == PYTHON and outcome.stop_reason == "converged"
         return {
             "cost": outcome.cost,
             "lower_bound": outcome.lower_bound,
-            "stop_reason": outcome.stop_reason,
+            "stop_reason": ENDED_BY_ITSELF if ended_by_itself else outcome.stop_reason,
             "cpu_seconds": round(outcome.cpu_seconds, 5),
             "wall_seconds": round(outcome.seconds, 5),
             "iterations": outcome.iterations,
@@ -126,8 +126,7 @@ class _Run(NamedTuple):
             function = load_function(method.parameters)
             self.watcher.send(Loaded(loaded_files(self.folder)))
             with counting(self.gauge):
-                outcome = execute_own(call, function, method.parameters["arguments"], WatchedClock(self.gauge))
-            return replace(outcome, stop_reason=ENDED_BY_ITSELF) if outcome.stop_reason == "converged" else outcome
+                return execute_own(call, function, method.parameters["arguments"], WatchedClock(self.gauge))
         request = checked_request(call, method.solver, method.parameters)
         with counting(self.gauge):
             job = new_job(request, Clock(counts_cpu=True))

@@ -11,6 +11,7 @@ import numpy as np
 
 from gtsplab._core.errors import InputError
 from gtsplab._core.forking import late_import
+from gtsplab._kinds.plain.completion import Options
 from gtsplab._kinds.plain.kind import PlainKind
 from gtsplab._kinds.plain.search import CompiledSearch
 from gtsplab._model.checking import as_vertices
@@ -52,6 +53,10 @@ class CoveringKind(PlainKind):
             raise InputError(f"the tour has a stop too many: {cause}")
         return stops
 
+    def _options(self) -> Options:
+        members = self.instance.clusters
+        return Options(np.repeat(np.arange(len(members)), list(map(len, members))), np.concatenate(members))
+
     def usable_vertices(self) -> Indices:
         return np.arange(self.instance.n)
 
@@ -75,8 +80,7 @@ class CoveringKind(PlainKind):
         """Each cluster gets a copy of a shared vertex."""
         instance = self.instance
         costs = costs_of(instance)
-        origin = np.concatenate(instance.clusters)
-        cluster_of = np.repeat(np.arange(instance.m), list(map(len, instance.clusters)))
+        cluster_of, origin = self._options()
         between_copies = Fraction(costs.between(origin, origin).max())  # TSPLIB's GEO charges 1.
         return PlainRelaxation(Instance(costs.subset(origin), cluster_of), overcharge=instance.m * between_copies)
 

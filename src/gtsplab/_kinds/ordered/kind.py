@@ -1,5 +1,7 @@
 """A valid tour obeys the precedences, which count from its first entry."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from gtsplab._core.errors import InputError
@@ -7,9 +9,10 @@ from gtsplab._core.forking import late_import
 from gtsplab._kinds.ordered.ends import precedences_with_ends
 from gtsplab._kinds.plain.kind import PlainKind
 from gtsplab._kinds.plain.search import CompiledSearch
+from gtsplab._model.checking import as_vertices
 from gtsplab._model.costs import Indices
 from gtsplab._model.instance import precedences_of
-from gtsplab._model.precedences import allowed_order, first_cluster
+from gtsplab._model.precedences import allowed_order, first_cluster, linked
 from gtsplab._solving.route import CYCLE
 from gtsplab._solving.search import Job, Search
 
@@ -17,6 +20,27 @@ from gtsplab._solving.search import Job, Search
 class OrderedKind(PlainKind):
     constraint = "precedences"
     bounding_solver = "auto"
+
+    def completed(self, tour: Iterable[int]) -> Indices:
+        """An inserted cluster then moves as far as its precedences demand. The others keep their order."""
+        given = as_vertices(self.instance, tour)
+        if self.route == CYCLE and len(given):
+            given = self._from_first_cluster(given)
+        whole = PlainKind.listed(self, super().completed(given))
+        m = self.instance.m
+        pairs = precedences_with_ends(self.instance, self.route)
+        clusters = self.instance.cluster_of[whole]
+        places = np.argsort(clusters).tolist()
+        is_kept = np.isin(np.arange(m), self.instance.cluster_of[given])
+        order = allowed_order(pairs, m)
+        inserted = [cluster for cluster in order if not is_kept[cluster]]
+        later = linked(pairs, m)
+        for cluster in reversed(inserted):
+            places[cluster] = min(places[other] for other in [cluster, *later[cluster]])
+        earlier = linked(pairs[:, ::-1], m)
+        for cluster in inserted:
+            places[cluster] = max(places[other] for other in [cluster, *earlier[cluster]])
+        return whole[np.lexsort((np.argsort(order)[clusters], np.array(places)[clusters]))]
 
     def listed(self, tour: Indices, may_reverse: bool = True) -> Indices:
         tour = super().listed(tour, may_reverse)

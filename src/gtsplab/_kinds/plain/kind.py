@@ -9,8 +9,9 @@ import numpy as np
 
 from gtsplab._core.errors import InputError
 from gtsplab._kinds.plain.attempt import Attempt
+from gtsplab._kinds.plain.completion import Options, with_inserted
 from gtsplab._kinds.plain.search import CompiledSearch
-from gtsplab._model.checking import edge_costs, tour_indices
+from gtsplab._model.checking import as_vertices, edge_costs, tour_indices
 from gtsplab._model.costs import Indices
 from gtsplab._model.instance import Instance, costs_of, subset, total_cost
 from gtsplab._model.validation import vertex_index
@@ -51,6 +52,16 @@ class PlainKind(Kind):
 
     def from_caller(self, tour: Iterable[int]) -> Indices:
         return tour_indices(self.instance, tour)
+
+    def completed(self, tour: Iterable[int]) -> Indices:
+        stops = as_vertices(self.instance, tour)
+        if len(stops):
+            stops = with_inserted(costs_of(self.instance), stops, self._options(), self.route)
+        return self.from_caller(stops)
+
+    def _options(self) -> Options:
+        usable = self.usable_vertices()
+        return Options(self.instance.cluster_of[usable], usable)
 
     def to_caller(self, tour: Indices) -> Indices:
         return tour

@@ -1,7 +1,10 @@
 """A network's answer is read and written as a walk, or else as the tour of its tasks."""
 
 from collections.abc import Hashable
+from dataclasses import replace
 from typing import TYPE_CHECKING, cast
+
+import numpy as np
 
 from gtsplab._core.files import FilePath
 from gtsplab._kinds.plain.files import PlainFiles
@@ -25,25 +28,28 @@ class WalkFiles(PlainFiles):
         self._network = instance.tasks.network
 
     def end_named(self, text: str) -> Hashable:
-        """The label of one of the graph's own vertices."""
+        """The label of one of the graph's own vertices; or else the text, which may be a position."""
         return next((label for label in self._network.labels if str(label) == text), text)
 
     def read_tour(self, path: FilePath, kind: Kind, encoding: str | None) -> list[int]:
-        if walk := self._read_walk(path, kind, encoding):
-            return self._tour_along(walk)
+        """A walk gives the tasks that it meets, which need not be all."""
+        network = self._network
+        nothing = np.zeros_like(network.required)
+        undemanding = replace(network, required=nothing, required_places=network.required_places[:0], groups={})
+        if walk := read_walk(path, undemanding, cast(StreetsKind, kind).walk_ends, encoding):
+            tasks = self._tasks
+            is_met = np.isin(tasks.arcs // 2, walk.links) | np.isin(tasks.places, walk.places)
+            return [task for task in self._tour_along(walk) if is_met[task]]
         return super().read_tour(path, kind, encoding)
 
     def read_answer(self, path: FilePath, kind: Kind, encoding: str | None) -> Answer:
-        if walk := self._read_walk(path, kind, encoding):
-            closed = cast(StreetsKind, kind).walk_ends.closed
-            return walk_answer(walk, self._tour_along(walk), walk.total(walk.paid), closed)
+        ends = cast(StreetsKind, kind).walk_ends
+        if walk := read_walk(path, self._network, ends, encoding):
+            return walk_answer(walk, self._tour_along(walk), walk.total(walk.paid), ends.closed)
         return super().read_answer(path, kind, encoding)
 
     def _read_vertices(self, path: FilePath, kind: Kind, encoding: str | None) -> list[int]:
         return read_tour(path, self._instance, encoding=encoding, by_position=True)
-
-    def _read_walk(self, path: FilePath, kind: Kind, encoding: str | None) -> Walk | None:
-        return read_walk(path, self._network, cast(StreetsKind, kind).walk_ends, encoding)
 
     def _tour_along(self, walk: Walk) -> list[int]:
         return self._tasks.tour_along(walk.places, walk.links).tolist()

@@ -14,10 +14,10 @@ from gtsplab._kinds.plain.kind import PlainKind
 from gtsplab._kinds.streets.answer import walk_answer
 from gtsplab._kinds.streets.model.instance import NetworkInstance
 from gtsplab._kinds.streets.model.network import Network
-from gtsplab._kinds.streets.model.reach import first_tour, require_walk, skipping_around
+from gtsplab._kinds.streets.model.reach import first_tour, require_walk, skipping_around, with_missed_tasks
 from gtsplab._kinds.streets.model.walks import CIRCUIT, WalkEnds
 from gtsplab._kinds.streets.search import StreetSearch, path_rounding
-from gtsplab._model.checking import tour_indices
+from gtsplab._model.checking import as_vertices, tour_indices
 from gtsplab._model.costs import Indices
 from gtsplab._model.instance import file_of, note_file
 from gtsplab._solving.kind import Answer
@@ -48,6 +48,9 @@ class StreetsKind(PlainKind):
     def from_caller(self, tour: Iterable[int]) -> Indices:
         vertices = tour_indices(self.given, tour)
         return np.append(self._tasks.depot, vertices) if self._tasks.has_depot else vertices
+
+    def completed(self, tour: Iterable[int]) -> Indices:
+        return self.from_caller(with_missed_tasks(self.given.tasks, as_vertices(self.given, tour)))
 
     def to_caller(self, tour: Indices) -> Indices:
         return tour[1:] if self._tasks.has_depot else tour

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
@@ -16,7 +16,8 @@ from gtsplab._search.compiled.prepare import Prepared
 from gtsplab._search.compiled.problem import HUGE, restricted, with_matrix
 from gtsplab._search.compiled.units import Units
 
-METHODS = ("vertex", "edge", "combined")
+ReductionMethod = Literal["vertex", "edge", "combined"]
+METHODS = get_args(ReductionMethod)
 
 
 class Reduced(NamedTuple):

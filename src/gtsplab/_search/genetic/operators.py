@@ -44,7 +44,7 @@ def ordered_crossover(problem: Problem, fragment: Stretch, second: Ints, taken: 
             filled += 1
 
 
-@kernel
+@helper
 def move_fragment(parent: Ints, start: int, length: int, destination: int, child: Ints) -> None:
     """Cut out a fragment, and put it back so that it begins at the position `destination` (section 2.6)."""
     m = len(parent)

@@ -77,7 +77,7 @@ def _best_from(problem: Problem, arriving: Longs, source: int, to_go: Longs, scr
     m = len(tour)
     heads = scratch[0]
     onward = scratch[1]
-    all_others = 2**m - 1 - _only(home)
+    all_others = (1 << m) - 1 - _only(home)
     for tail in range(to_go.shape[1]):
         to_go[0, tail] = arriving[source, tail]
     for left in range(1, all_others + 1):

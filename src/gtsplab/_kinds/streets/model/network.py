@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Hashable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -10,7 +11,7 @@ import numpy as np
 from gtsplab._core.arrays import Flags, Longs
 from gtsplab._core.errors import InputError, unknown_name
 from gtsplab._kinds.streets.model.shapes import Shapes
-from gtsplab._model.costs import Array, Indices
+from gtsplab._model.costs import Array, Indices, great_circle
 
 
 class LinkError(InputError):
@@ -31,7 +32,7 @@ class Network:
     groups: Mapping[Hashable, Indices] = field(default_factory=dict)  # One place of each must be visited.
     u_turn_cost: float = 0.0
     left_out: Sequence[int] = ()  # Links that were required, and that no closed walk can serve.
-    # The rest is only for people to read.
+    # The rest plays no part in a walk's cost.
     coordinates: Array | None = None
     shapes: Shapes | None = None  # A line for each link, from its tail to its head.
     names: Sequence[str] | None = None  # Of the links.
@@ -102,32 +103,44 @@ class Network:
         return f"link from {tail} to {head}{name}"
 
     def place(self, label: Hashable) -> int:
-        """The place with this label. Where the labels are positions, the nearest to the one that is given."""
-        try:
+        """The place with this label, or else the nearest to this position."""
+        with suppress(ValueError):
             return self.labels.index(label)
-        except ValueError:
-            pass
-        if self.is_labelled_by_position and self.coordinates is not None:
-            return _nearest(self.coordinates, label, bool(self.degrees))
         for other in (other for other in self.labels if str(other) == str(label)):
             raise InputError(f"unknown vertex {label!r}; the network has {other!r}, which is of another type")
-        raise InputError(unknown_name("vertex", label, map(str, self.labels[:1000])))
+        position = _as_position(label)
+        if position is None and self.is_labelled_by_position:
+            raise InputError(f"this network's vertices are positions, such as '{self.labels[0]}'")
+        unknown = unknown_name("vertex", label, map(str, self.labels[:1000]))
+        if position is None:
+            raise InputError(unknown)
+        if self.coordinates is None:
+            raise InputError(f"{unknown} (a position needs a network with coordinates)")
+        first_label = _as_position(self.labels[0])
+        if not (first_label is None or self.is_labelled_by_position or np.allclose(first_label, self.coordinates[0])):
+            raise InputError(f"{unknown} (where the labels are pairs of other numbers, no pair means a position)")
+        return _nearest(self.coordinates, position, bool(self.degrees))
 
 
-def _nearest(coordinates: Array, position: object, degrees: bool) -> int:
+def _as_position(value: object) -> Array | None:
+    """From two numbers, or from the text "x,y"."""
     try:
-        x, y = np.array(position.split(",") if isinstance(position, str) else position, float)
-    except (TypeError, ValueError):
-        raise InputError(
-            f"this network's vertices are positions, such as '{coordinates[0, 0]},{coordinates[0, 1]}'"
-        ) from None
+        position = np.array(value.strip("() ").split(",") if isinstance(value, str) else value, float)
+    except (TypeError, ValueError, OverflowError):
+        return None
+    return position if position.shape == (2,) else None
+
+
+def _nearest(coordinates: Array, position: Array, degrees: bool) -> int:
     low = coordinates.min(axis=0)
     high = coordinates.max(axis=0)
     margin = (high - low).max()
-    if not ((low - margin <= (x, y)) & ((x, y) <= high + margin)).all():
+    if not ((low - margin <= position) & (position <= high + margin)).all():
+        x, y = position
         raise InputError(f"the position {x},{y} is far from the network; x, or longitude, comes first")
-    narrowing = np.cos(np.radians(y)) if degrees else 1
-    return int(np.hypot(narrowing * (coordinates[:, 0] - x), coordinates[:, 1] - y).argmin())
+    if degrees:
+        return int(great_circle(coordinates[:, ::-1], position[::-1], radius=1).argmin())
+    return int(np.hypot(*(coordinates - position).T).argmin())
 
 
 def strong_parts(size: int, tails: Indices, heads: Indices) -> Indices:

@@ -124,6 +124,18 @@ def first_tour(tasks: Tasks) -> Indices:
     return np.append(depot, tour)
 
 
+def with_missed_tasks(tasks: Tasks, tour: Indices) -> Indices:
+    """Each cluster that the tour misses comes after the task of the tour that ends nearest to it."""
+    is_missed = ~np.isin(tasks.clusters, tasks.clusters[tour])
+    if not len(tour) or not is_missed.any():
+        return tour
+    distances, nearest = (values[tasks.starts] for values in tasks.roads.nearest_sources(tasks.ends[tour]))
+    chosen = tasks.best_of_each(np.argsort(np.argsort(distances + tasks.service)))
+    chosen = chosen[is_missed[chosen]]
+    chosen = chosen[np.argsort(distances[chosen])]
+    return np.insert(tour, nearest[chosen] + 1, chosen)
+
+
 def _stages(network: Network) -> Indices:
     """A number for each place that no step makes smaller, and that is the same throughout a part."""
     tails, heads = (network.parts[places] for places in network.open_ways()[2:])

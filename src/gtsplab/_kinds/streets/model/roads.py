@@ -115,6 +115,17 @@ class Roads:
         nodes = search.reached[: dijkstra.spread(self._graph, search, int(source), int(count))]
         return self.place_of[nodes[np.argsort(search.distance[nodes], kind="stable")]]
 
+    def nearest_sources(self, sources: Indices) -> tuple[Array, Indices]:
+        """For each node, the distance from the nearest source and its index; the last, if none has a way."""
+        from scipy.sparse import csgraph, csr_array  # scipy is slow to import.
+
+        first, heads, lengths, _ = self._graph
+        graph = csr_array((lengths, heads, first), shape=(self.size, self.size), copy=True)
+        distances, _, nearest = csgraph.dijkstra(graph, indices=sources, min_only=True, return_predecessors=True)
+        index = longs(self.size)
+        index[sources] = np.arange(len(sources))
+        return distances, index[np.where(np.isinf(distances), sources[-1], nearest)]
+
     def nearest_first(self, errands: Errands, node: int) -> Indices:
         """From `node`, always do the nearest errand of a cluster that is not done, as long as there is a way to one."""
         counts = np.bincount(errands.starts, minlength=self.size)

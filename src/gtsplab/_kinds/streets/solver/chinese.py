@@ -1,11 +1,12 @@
 """The two postman problems that are polynomial (Edmonds and Johnson, 1973), for required links that hang together.
 
 If every link costs the same both ways, the extra passes are the lightest T-join. If every required link is one-way,
-they are the cheapest flow. Both worker work in whole numbers, so each answer comes with a bound in the true costs.
+they are the cheapest flow. Both libraries work in whole numbers, so each answer comes with a bound in the true costs.
 """
 
 from collections.abc import Iterator
 from fractions import Fraction
+from importlib.util import find_spec
 from typing import NamedTuple
 
 import numpy as np
@@ -31,13 +32,13 @@ def service_bound(streets: Streets) -> Fraction:
 
 
 def polynomial_answers(streets: Streets, worker: Worker) -> Iterator[Answer]:
-    """Ever better ones, or none if it is neither problem."""
+    """Ever better ones, or none if it is neither problem. PyMatching has no wheel for Linux on arm64."""
     served = streets.required & ~streets.fixed
     if not served.any() or np.ptp(streets.parts(served)[streets.ends[served]]) > 0:
         return
     if np.isinf(streets.costs[served]).any(axis=1).all():
         yield from _by_flow(streets, worker, served)
-    elif np.array_equal(*streets.costs.T):
+    elif np.array_equal(*streets.costs.T) and find_spec("pymatching"):
         for joined, bound in Joins(streets, worker).proved():
             yield Answer(np.outer(np.count_nonzero([served, joined], axis=0), [1, 0]), service_bound(streets) + bound)
 
