@@ -14,7 +14,7 @@ from gtsplab._search.compiled.prepare import Ends, Prepared, Purpose, prepare
 from gtsplab._search.compiled.problem import NO_VERTEX
 from gtsplab._search.run import Run
 from gtsplab._search.tours.cluster_optimisation import optimise_clusters
-from gtsplab._search.tours.construction import plain_tour
+from gtsplab._search.tours.construction import plain_tour, with_ends_at_depot
 from gtsplab._search.tours.enumeration import solve_by_enumeration
 from gtsplab._solving.request import Request
 from gtsplab._solving.route import CYCLE
@@ -44,7 +44,7 @@ class Attempt:
         self._begin(initial, report)
         # Something to show if the run is stopped at once. It is no hint to the solver.
         if problem.m > 1 and not run.stopped:
-            report(self._to_instance(plain_tour(problem)))
+            report(self._to_instance(with_ends_at_depot(problem, plain_tour(problem))))
         if run.initial is not None:
             run.offer(run.initial)
         if problem.m <= _MOST_ENUMERATED:

@@ -5,7 +5,18 @@ import numpy as np
 from gtsplab._core.arrays import Flags, Ints, flags, ints
 from gtsplab._core.jit import kernel
 from gtsplab._core.random import Random, below, uniform
-from gtsplab._search.compiled.problem import HUGE, Problem, cluster_at, cost, members, outwards, wrapped
+from gtsplab._search.compiled.problem import (
+    HUGE,
+    MATRIX,
+    NO_VERTEX,
+    Problem,
+    cluster_at,
+    cost,
+    costs_between,
+    members,
+    outwards,
+    wrapped,
+)
 
 # Unvisited clusters that are compared at a dead end. Close cluster numbers are close in space, where there is one.
 _DEAD_END_OPTIONS = 200
@@ -19,6 +30,22 @@ def random_tour(problem: Problem, generator: np.random.Generator) -> Ints:
 def plain_tour(problem: Problem) -> Ints:
     """The clusters in their own order, which for coordinates follows a space-filling curve."""
     return problem.start[:-1].copy()
+
+
+def with_ends_at_depot(problem: Problem, tour: Ints) -> Ints:
+    """The cycle, cut open at a fixed start, with a fixed end moved to its back. The depot's costs show the ends."""
+    if problem.depot == NO_VERTEX:
+        return tour
+    depot = np.array([problem.depot], np.int32)
+    path = tour[tour != problem.depot]
+    leaving = costs_between(problem, depot, path)[0]
+    arriving = costs_between(problem, path, depot)[:, 0]
+    if np.ptp(leaving) == 0 and np.ptp(arriving) == 0:
+        return tour
+    first = leaving.argmin() if np.ptp(leaving) else (arriving.argmin() + 1) % len(path)
+    others = np.roll(np.arange(len(path)), -first)[1:]
+    others = others[np.argsort(-arriving[others], kind="stable")]
+    return np.concatenate([depot, path[[first]], path[others]])
 
 
 @kernel
@@ -56,4 +83,5 @@ def nearest_neighbour_tour(problem: Problem, near: Ints, random: Random, noise: 
     """From a random vertex, go on to the nearest unvisited cluster; with the chance `noise`, to another near one."""
     tour = ints(problem.m)
     _go_to_nearest(problem, near, random, noise, flags(problem.m), tour)
-    return tour
+    # Without a matrix, near clusters are sought in space, where the depot is not. No move would lead to the ends.
+    return tour if problem.access == MATRIX else with_ends_at_depot(problem, tour)
