@@ -47,6 +47,11 @@ def test_points_on_a_circle_find_their_places(monkeypatch, most_tried):
     assert completed(instance, range(0, 3000, 3)) == list(range(3000))
 
 
+def test_a_path_grows_at_both_ends():
+    line = Instance.from_coordinates([(x, 0) for x in range(8)])
+    assert completed(line, [3, 4], closed=False) == list(range(8))
+
+
 def cases(seed):
     plain = random_instance(seed, 7, "plane" if seed % 2 else "asymmetric")
     pairs = ordered.random_pairs(seed, 7, 5)

@@ -19,7 +19,6 @@ def cache_folders() -> Iterator[Path]:
         yield _temporary_cache()
 
 
-@cache
 def _temporary_cache() -> Path:
     """The cache holds machine code, so only a folder that is ours alone is reused."""
     if hasattr(os, "getuid"):
@@ -28,4 +27,9 @@ def _temporary_cache() -> Path:
         status = root.lstat()
         if status.st_uid == os.getuid() and not status.st_mode & 0o022:
             return root
+    return _own_temporary_folder()
+
+
+@cache
+def _own_temporary_folder() -> Path:
     return Path(tempfile.mkdtemp(prefix="gtsplab-kernels-"))

@@ -9,6 +9,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import Future, wait
 
+from gtsplab._core.errors import GtspError
 from gtsplab._search.run import Run
 
 _POLL_SECONDS = 0.01  # How late a limit or Ctrl-C may be noticed.
@@ -43,9 +44,11 @@ def supervise(work: Callable[[], None], run: Run, has_result: Callable[[], bool]
                 give_up = min(give_up, time.perf_counter() + _GRACE_SECONDS)
     finally:
         run.stop("time_limit" if run.remaining() <= 0 else "converged")
-    # A signal to a whole group of processes also ends the worker's children, which it takes for a crash.
-    if outcome.done() and not (run.stop_reason == "interrupted" and has_result()):
-        outcome.result()
+    if outcome.done():
+        # A signal to a whole group of processes also ends the worker's children, which it takes for a crash.
+        is_excused = run.stop_reason == "interrupted" and isinstance(outcome.exception(), GtspError) and has_result()
+        if not is_excused:
+            outcome.result()
 
 
 def in_background(work: Callable[[], None]) -> Future[None]:

@@ -43,7 +43,7 @@ def test_labels_that_are_their_own_positions():
         (LINKS, PLACES, (100, 1), "far from the network"),
         (LINKS, PLACES, (np.nan, 1), "far from the network"),
         (LINKS, PLACES, "d", "unknown vertex"),
-        ([((0, 1), (0, 2), 1)], {(0, 1): (0, 3), (0, 2): (0, 6)}, (0, 3), "pairs of other numbers"),
+        ([((0, 0), (0, 2), 1)], {(0, 0): (0, 0), (0, 2): (0, 6)}, (0, 3), "pairs of other numbers"),
     ],
 )
 def test_what_is_no_position_is_refused(links, places, start, message):

@@ -39,7 +39,9 @@ def with_inserted(costs: Costs, stops: Indices, options: Options, route: Route) 
     by_detour = np.lexsort((detours, clusters))
     chosen = by_detour[np.unique(clusters[by_detour], return_index=True)[1]]
     chosen = chosen[np.unique(vertices[chosen], return_index=True)[1]]  # Clusters that overlap may choose the same.
-    chosen = chosen[np.argsort(costs.between(stops[places[chosen] - 1], vertices[chosen]), kind="stable")]
+    # Those at one place go by their distance from the stop before; at a path's front, the farthest comes first.
+    onward = costs.between(stops[places[chosen] - 1], vertices[chosen])
+    chosen = chosen[np.argsort(np.where(places[chosen] == 0, -detours[chosen], onward), kind="stable")]
     return np.insert(stops, places[chosen], vertices[chosen])
 
 

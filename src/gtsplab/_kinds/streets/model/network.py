@@ -116,8 +116,9 @@ class Network:
             raise InputError(unknown)
         if self.coordinates is None:
             raise InputError(f"{unknown} (a position needs a network with coordinates)")
-        first_label = _as_position(self.labels[0])
-        if not (first_label is None or self.is_labelled_by_position or np.allclose(first_label, self.coordinates[0])):
+        pairs = ((_as_position(other), point) for other, point in zip(self.labels, self.coordinates, strict=True))
+        is_ambiguous = _as_position(self.labels[0]) is not None and not self.is_labelled_by_position
+        if is_ambiguous and any(pair is not None and (pair != point).any() for pair, point in pairs):
             raise InputError(f"{unknown} (where the labels are pairs of other numbers, no pair means a position)")
         return _nearest(self.coordinates, position, bool(self.degrees))
 
