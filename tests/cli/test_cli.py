@@ -82,7 +82,8 @@ def test_a_matrix_that_cannot_fit_is_refused_under_a_memory_cap(tmp_path):
 
 
 @pytest.mark.slow
-def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_tour(tmp_path):
+@pytest.mark.parametrize(("sent", "lines_before"), [(signal.SIGINT, 8), (signal.SIGTERM, 1)])
+def test_a_terminal_shows_progress_and_a_signal_keeps_the_tour(tmp_path, sent, lines_before):
     instance = gtsplab.Instance.from_coordinates(np.random.default_rng(0).random((2000, 2)), np.arange(2000) // 2)
     gtsplab.write(instance, tmp_path / "large.gtsp")
     screen, terminal = pty.openpty()
@@ -90,9 +91,9 @@ def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_tour(tmp_path):
     with subprocess.Popen(arguments, cwd=tmp_path, stdout=subprocess.PIPE, stderr=terminal) as process:
         os.close(terminal)
         shown = b""
-        while shown.count(b"best ") < 8:
+        while shown.count(b"best ") < lines_before:
             shown += os.read(screen, 1000)
-        process.send_signal(signal.SIGINT)
+        process.send_signal(sent)
         answer = json.loads(process.communicate(timeout=60)[0])
     os.close(screen)
     assert (process.returncode, answer["stop_reason"]) == (0, "interrupted")

@@ -1,11 +1,6 @@
-"""A stop from outside: by an event, or by SIGTERM in the command."""
+"""A stop from outside, by an event."""
 
-import json
-import os
-import pty
 import signal
-import subprocess
-import sys
 import threading
 
 import numpy as np
@@ -73,20 +68,3 @@ def test_a_child_that_dies_of_the_same_signal_does_not_lose_the_tour(tmp_path):
 
     dies = program(tmp_path, f"touch {tmp_path}/signalled; kill -TERM $$")
     assert with_lkh(INTERLEAVED, dies, stop=SetByTheChild()).stop_reason == "interrupted"
-
-
-@pytest.mark.slow
-def test_sigterm_makes_the_command_write_its_tour(tmp_path):
-    gtsplab.write(PLAIN, tmp_path / "large.gtsp")
-    screen, terminal = pty.openpty()
-    arguments = [sys.executable, "-m", "gtsplab", "solve", "large.gtsp", "--time-limit", "600", "--tour", "t", "--json"]
-    with subprocess.Popen(arguments, cwd=tmp_path, stdout=subprocess.PIPE, stderr=terminal) as process:
-        os.close(terminal)
-        shown = b""
-        while b"best " not in shown:
-            shown += os.read(screen, 1000)
-        process.terminate()
-        answer = json.loads(process.communicate(timeout=60)[0])
-    os.close(screen)
-    assert (process.returncode, answer["stop_reason"]) == (0, "interrupted")
-    assert gtsplab.check(PLAIN, tmp_path / "t") == answer["cost"]

@@ -53,8 +53,9 @@ class KernelStore(NullCache):
     def save_overload(self, types: tuple[Any, ...], result: Any) -> None:
         # The annotation is only for people to read, and names the folders of this machine.
         content = serialize.dumps(result._replace(type_annotation="")._reduce())
+        inside = Path(_folder_name(result.codegen, processor_of(result.codegen)), self._file_name(types))
         for root in cache_folders():
-            path = root / _folder_name(result.codegen, processor_of(result.codegen)) / self._file_name(types)
+            path = root / inside
             with suppress(InputError):
                 write_bytes(path, content)
                 files_in_use.add(path)
@@ -63,9 +64,10 @@ class KernelStore(NullCache):
     def _places(self, types: tuple[Any, ...], generator: Any) -> Iterator[Path]:
         own = processor_of(generator)
         folders = [_folder_name(generator, processor) for processor in (own, *portable_for(own))]
+        name = self._file_name(types)
         for root in chain([SHIPPED], cache_folders()):
             for folder in folders:
-                yield root / folder / self._file_name(types)
+                yield root / folder / name
 
     def _file_name(self, types: tuple[Any, ...]) -> str:
         return f"{self._name}-{_digest(self._source, *types)}.kernel"

@@ -403,6 +403,12 @@ def overlap_of(instance: Instance) -> Lists | None:
     return instance._clusters.all_of
 
 
+def memberships_of(instance: Instance) -> tuple[Indices, Indices]:
+    """Clusters and vertices, side by side: each cluster with each of its members."""
+    members = instance.clusters
+    return np.repeat(np.arange(instance.m), list(map(len, members))), np.concatenate(members)
+
+
 def labels_served(instance: Instance, tour: Sequence[int]) -> list[list[Hashable]]:
     """For each stop, the labels of the clusters that hold it."""
     labels = instance.cluster_labels

@@ -10,7 +10,7 @@ from gtsplab._kinds.covering.solver.cover import new_cover
 from gtsplab._kinds.covering.solver.rounds import search_covering
 from gtsplab._kinds.plain.attempt import Attempt
 from gtsplab._model.costs import Indices
-from gtsplab._model.instance import Instance, costs_of
+from gtsplab._model.instance import Instance, costs_of, memberships_of
 from gtsplab._search.compiled.prepare import Ends, Prepared, Purpose, prepare
 from gtsplab._search.compiled.problem import NO_VERTEX
 
@@ -48,8 +48,8 @@ class CoveringAttempt(Attempt):
         if route.closed and route.end is not None:  # On a cycle, either end is only a stop that must be there.
             start = end
             end = NO_VERTEX
-        clusters = np.repeat(np.arange(instance.m), list(map(len, instance.clusters)))
-        cover = new_cover(self._problem, clusters, internal[np.concatenate(instance.clusters)], start, end)
+        clusters, vertices = memberships_of(instance)
+        cover = new_cover(self._problem, clusters, internal[vertices], start, end)
         self._begin(initial, report)
         run.offer(self._to_problem(self._request.kind.first_tour()) if run.initial is None else run.initial)
         if not self._may_search():

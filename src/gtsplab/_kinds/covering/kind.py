@@ -17,7 +17,7 @@ from gtsplab._kinds.plain.search import CompiledSearch
 from gtsplab._model.checking import as_vertices
 from gtsplab._model.clusters import Lists
 from gtsplab._model.costs import Indices
-from gtsplab._model.instance import Instance, costs_of, labels_served, overlap_of
+from gtsplab._model.instance import Instance, costs_of, labels_served, memberships_of, overlap_of
 from gtsplab._solving.kind import Answer, PlainRelaxation
 from gtsplab._solving.search import Job, Search
 
@@ -54,8 +54,7 @@ class CoveringKind(PlainKind):
         return stops
 
     def _options(self) -> Options:
-        members = self.instance.clusters
-        return Options(np.repeat(np.arange(len(members)), list(map(len, members))), np.concatenate(members))
+        return Options(*memberships_of(self.instance))
 
     def usable_vertices(self) -> Indices:
         return np.arange(self.instance.n)
@@ -80,7 +79,7 @@ class CoveringKind(PlainKind):
         """Each cluster gets a copy of a shared vertex."""
         instance = self.instance
         costs = costs_of(instance)
-        cluster_of, origin = self._options()
+        cluster_of, origin = memberships_of(instance)
         between_copies = Fraction(costs.between(origin, origin).max())  # TSPLIB's GEO charges 1.
         return PlainRelaxation(Instance(costs.subset(origin), cluster_of), overcharge=instance.m * between_copies)
 
