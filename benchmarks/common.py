@@ -13,6 +13,7 @@ from gtsplab._experiments.plan import Plan
 from gtsplab._experiments.subjects import Loader, published_subject
 from gtsplab._solving.kind import kind_of
 from gtsplab._solving.request import Limits, checked_call, checked_request
+from gtsplab._solving.route import ANY_CYCLE
 
 CONFIGS = ["config/config.yaml", "config/papers.yaml"]
 REPORT_CONFIGS = ["config/config.yaml", "config/night.yaml"]
@@ -29,10 +30,10 @@ def loader():
     return lambda name: instances.load(published_subject(name))
 
 
-def run_for(instance, seconds, seed, solver="auto", parameters=None, target=None):
+def run_for(instance, seconds, seed, solver="auto", parameters=None, target=None, route=ANY_CYCLE):
     """A solve that is limited by CPU time, as the workflow's are."""
     limits = Limits(seed=seed, time_limit=seconds, target=target)
-    call = checked_call(kind_of(instance), limits)
+    call = checked_call(kind_of(instance, route), limits)
     return carry_out(checked_request(call, solver, parameters), Clock(counts_cpu=True))
 
 

@@ -11,6 +11,7 @@ import gtsplab._kinds.ordered.solver.annealer
 import gtsplab._kinds.ordered.solver.rounds
 import gtsplab._papers.glkh.solver
 import gtsplab._solvers.auto.methods
+import gtsplab._solvers.auto.regions
 import gtsplab._solvers.auto.solver
 import gtsplab._solvers.exact.branching
 import gtsplab._solvers.exact.node
@@ -90,7 +91,7 @@ def searches():
     yield "a whole race", (result.tour, result.iterations)
     gtsplab._solvers.lns.nearness._MOST_VERTICES = 0
     yield "insertion by lists", outcome(scattered, "lns")
-    gtsplab._solvers.auto.methods._REGIONS_FROM = 10
+    gtsplab._solvers.auto.regions._REGIONS_FROM = 10
     yield "regions", outcome(random_instance(4, 24, "plane", largest=2), "auto")
     gtsplab._search.compiled.prepare._STORED_VERTICES[COMPUTED] = 0
     lines = np.random.default_rng(0).random((32, 2, 2))

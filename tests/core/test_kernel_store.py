@@ -133,7 +133,7 @@ def test_a_cache_can_be_made_without_a_home_then_moved_and_read_only(tmp_path, n
 
 def test_a_file_that_was_cut_short_is_replaced(tmp_path):
     compiled_by(ONE_KERNEL, tmp_path, GTSPLAB_CACHE=tmp_path, TMPDIR=tmp_path)
-    (kernel,) = tmp_path.rglob("*.kernel")
+    (kernel,) = tmp_path.rglob("*tour_cost*.kernel")
     kernel.write_bytes(kernel.read_bytes()[:100])
     assert "tour_cost" in compiled_by(ONE_KERNEL, tmp_path, GTSPLAB_CACHE=tmp_path, TMPDIR=tmp_path)
     assert kernel.stat().st_size > 100

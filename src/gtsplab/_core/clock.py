@@ -3,7 +3,8 @@
 import os
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from numba.core import event
@@ -48,12 +49,23 @@ class _Stopwatch(event.Listener):
 
 _WALL = _Stopwatch(time.perf_counter)
 _CPU = _Stopwatch(time.process_time)
+_WALL_WITHOUT_LOADING = _Stopwatch(time.perf_counter)
 # A user's wall-time limit covers loading compiled code from the cache. An experiment's CPU time does not.
 event.register("numba:compile", _WALL)
 event.register("numba:compiler_lock", _CPU)
+event.register("numba:compiler_lock", _WALL_WITHOUT_LOADING)
 if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_WALL.after_fork)
-    os.register_at_fork(after_in_child=_CPU.after_fork)
+    for _stopwatch in (_WALL, _CPU, _WALL_WITHOUT_LOADING):
+        os.register_at_fork(after_in_child=_stopwatch.after_fork)
+
+
+@contextmanager
+def loading_code() -> Iterator[None]:
+    _WALL_WITHOUT_LOADING.on_start(None)
+    try:
+        yield
+    finally:
+        _WALL_WITHOUT_LOADING.on_end(None)
 
 
 def compiling() -> bool:
@@ -68,6 +80,7 @@ class Clock:
         self.child_cpu = 0.0  # Kept up to date by whoever starts a child process.
         self._wall = _WALL.outside()
         self._cpu = _CPU.outside()
+        self._without_loading = _WALL_WITHOUT_LOADING.outside()
 
     def wall(self) -> float:
         return _WALL.outside() - self._wall
@@ -78,3 +91,7 @@ class Clock:
     def elapsed(self) -> float:
         """The time that limits and traces use."""
         return self.cpu() if self.counts_cpu else self.wall()
+
+    def elapsed_without_loading(self) -> float:
+        """The same, less the wait for kernels and modules that a process loads once."""
+        return self.cpu() if self.counts_cpu else _WALL_WITHOUT_LOADING.outside() - self._without_loading

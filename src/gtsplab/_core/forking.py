@@ -2,10 +2,13 @@
 
 import os
 import threading
-from contextlib import AbstractContextManager
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from numba.core import event
+
+from gtsplab._core.clock import loading_code
 
 _BUSY = threading.RLock()
 
@@ -18,9 +21,11 @@ class _Compiling(event.Listener):
         _BUSY.release()
 
 
-def late_import() -> AbstractContextManager[Any]:
+@contextmanager
+def late_import() -> Iterator[None]:
     """Put around an import that a worker thread may make. It also keeps two threads from importing at once."""
-    return _BUSY
+    with _BUSY, loading_code():
+        yield
 
 
 event.register("numba:compiler_lock", _Compiling())

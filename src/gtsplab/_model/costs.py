@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import cached_property, partial
+from itertools import combinations_with_replacement
 from typing import Literal
 
 import numpy as np
@@ -16,6 +17,8 @@ Metric = Literal["euclidean", "manhattan", "maximum", "great_circle", _TsplibMet
 TSPLIB_PI = 3.141592  # As TSPLIB has it; the true value gives other costs.
 TSPLIB_EARTH_KM = 6378.388  # TSPLIB's radius.
 MEAN_EARTH_METRES = 6371008.8  # The mean radius, for unrounded distances.
+
+_TILE = 256  # The side of a part of a matrix that fits into the processor's cache, with its transpose.
 
 
 def _nearest(values: Array) -> Array:
@@ -92,6 +95,7 @@ def metric_dimensions(metric: str) -> int | None:
 class Costs(ABC):
     may_forbid = True
     charges_lone_vertex = False  # Whether a tour of one vertex has a cost, as it ends elsewhere than it begins.
+    places: Array | None = None  # Where each vertex is entered, if that says about as much as the costs do.
 
     @abstractmethod
     def __len__(self) -> int: ...
@@ -111,9 +115,12 @@ class Costs(ABC):
     @abstractmethod
     def symmetric(self) -> bool: ...
 
+    def from_one(self, tail: int, heads: Indices) -> Array:
+        return self.between(np.array([tail]), heads)
+
     def row(self, vertex: int) -> Array:
         """The costs from `vertex`, with 0 to itself."""
-        values = self.between(np.array([vertex]), np.arange(len(self)))
+        values = self.from_one(vertex, np.arange(len(self)))
         values[vertex] = 0
         return values
 
@@ -136,8 +143,16 @@ class MatrixCosts(Costs):
     def between(self, tails: Indices, heads: Indices) -> Array:
         return self.matrix[tails, heads]
 
+    def from_one(self, tail: int, heads: Indices) -> Array:
+        return self.matrix[tail].take(heads)
+
     def subset(self, vertices: Indices) -> Costs:
-        return MatrixCosts(self.matrix[np.ix_(vertices, vertices)])
+        part = MatrixCosts(np.empty((len(vertices), len(vertices))))
+        for vertex, row in zip(vertices.tolist(), part.matrix, strict=True):  # Twice as fast as `np.ix_`.
+            row[:] = self.matrix[vertex].take(vertices)
+        if self.symmetric:
+            part.symmetric = True
+        return part
 
     @cached_property
     def integral(self) -> bool:
@@ -145,7 +160,9 @@ class MatrixCosts(Costs):
 
     @cached_property
     def symmetric(self) -> bool:
-        return bool(np.array_equal(self.matrix, self.matrix.T))
+        tiles = [slice(first, first + _TILE) for first in range(0, len(self), _TILE)]
+        pairs = combinations_with_replacement(tiles, 2)
+        return all(np.array_equal(self.matrix[rows, columns], self.matrix[columns, rows].T) for rows, columns in pairs)
 
 
 class PointCosts(Costs):
@@ -156,12 +173,13 @@ class PointCosts(Costs):
         self.metric = metric
         self.weights = weights
         self.weighted_points = points if weights is None else points * weights
+        self.places = self.weighted_points
 
     def __len__(self) -> int:
         return len(self.points)
 
     def between(self, tails: Indices, heads: Indices) -> Array:
-        return METRICS[self.metric](self.weighted_points[tails], self.weighted_points[heads])
+        return METRICS[self.metric](self.weighted_points.take(tails, 0), self.weighted_points.take(heads, 0))
 
     def subset(self, vertices: Indices) -> Costs:
         return PointCosts(self.points[vertices], self.metric, self.weights)
@@ -184,12 +202,13 @@ class StrokeCosts(Costs):
     def __init__(self, entries: Array, exits: Array) -> None:
         self.entries = entries
         self.exits = exits
+        self.places = entries
 
     def __len__(self) -> int:
         return len(self.entries)
 
     def between(self, tails: Indices, heads: Indices) -> Array:
-        return _euclidean(self.exits[tails], self.entries[heads])
+        return _euclidean(self.exits.take(tails, 0), self.entries.take(heads, 0))
 
     def subset(self, vertices: Indices) -> Costs:
         return StrokeCosts(self.entries[vertices], self.exits[vertices])

@@ -455,6 +455,11 @@ def subset(instance: Instance, vertices: Indices, costs: Costs | None = None) ->
     return part
 
 
+def bare_subset(instance: Instance, vertices: Indices) -> Instance:
+    """The same, for a search, which needs only the costs and clusters. It takes much less time."""
+    return Instance(instance._costs.subset(vertices), Clusters(instance.cluster_labels, instance.cluster_of[vertices]))
+
+
 def unnamed(instance: Instance) -> Instance:
     """What a solver from outside the package gets: the costs, clusters and precedences, with no name or label."""
     return Instance(instance._costs, instance.clusters, precedences=instance._precedences)

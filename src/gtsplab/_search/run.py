@@ -47,6 +47,7 @@ class Run:
         self.best_tour: Ints | None = None
         self.best_cost = _NO_COST
         self.pause_at = np.inf  # The supervisor pauses the run at this time.
+        self.is_unsearched = False  # While its best tour is a first one, loading code does not count against the limit.
         self._paused = False
         self._lock = threading.RLock()
 
@@ -101,6 +102,12 @@ class Run:
     def stopped(self) -> bool:
         return self.stop_reason is not None or self._paused
 
+    def has_time(self) -> bool:
+        """Whether to go on. Unlike `stopped`, this does not wait for the supervisor to look at the clock."""
+        if self.remaining() <= 0:
+            self.stop("time_limit")
+        return not self.stopped
+
     def next_iteration(self) -> bool:
         """Count one iteration, if the run may have another."""
         with self._lock:
@@ -114,29 +121,29 @@ class Run:
         return self.clock.elapsed()
 
     def remaining(self) -> float:
-        return np.inf if self.time_limit is None else self.time_limit - self.elapsed()
+        if self.time_limit is None:
+            return np.inf
+        return self.time_limit - (self.clock.elapsed_without_loading() if self.is_unsearched else self.elapsed())
 
     def random(self) -> Random:
         return new_random(self.generator)
 
 
-class RelaxedRun(Run):
-    """For a solver that works on a relaxation of another run's problem. Its bounds are that run's too."""
+class InnerRun(Run):
+    """For a solver that has a share of another run's time. It stops with that run, and its proofs are its own."""
 
-    def __init__(self, whole: Run, relaxation: Problem, on_improvement: Callable[[Ints], None]) -> None:
-        super().__init__(whole.clock, 0, whole.time_limit, threads=whole.threads)
+    def __init__(self, whole: Run, seconds: float | None) -> None:
+        super().__init__(whole.clock, 0, None if seconds is None else whole.elapsed() + seconds, threads=whole.threads)
         self._whole = whole
         self.generator = whole.generator
         self.halt = whole.halt
         self.statistics = whole.statistics
-        self.begin(relaxation, on_improvement)
-
-    def prove(self, lower_bound: int) -> None:
-        super().prove(lower_bound)
-        self._whole.prove(lower_bound)
 
     def stop(self, reason: StopReason) -> None:
-        self._whole.stop(reason)
+        if reason == "time_limit" and self._whole.remaining() > 0:
+            self.pause()
+        else:
+            self._whole.stop(reason)
 
     def pause(self) -> None:
         self._paused = True
@@ -147,3 +154,16 @@ class RelaxedRun(Run):
 
     def next_iteration(self) -> bool:
         return not self._paused and self._whole.next_iteration()
+
+
+class RelaxedRun(InnerRun):
+    """For a solver that works on a relaxation of another run's problem. Its bounds are that run's too."""
+
+    def __init__(self, whole: Run, relaxation: Problem, on_improvement: Callable[[Ints], None]) -> None:
+        super().__init__(whole, None)
+        self.time_limit = whole.time_limit
+        self.begin(relaxation, on_improvement)
+
+    def prove(self, lower_bound: int) -> None:
+        super().prove(lower_bound)
+        self._whole.prove(lower_bound)

@@ -13,7 +13,7 @@ from gtsplab._solvers.lns.nearness import Nearness, measure_nearness
 
 _CANDIDATES = 10  # Arcs from each vertex. Unlike lists of near clusters, these suit clusters of any shape.
 _LARGE_CLUSTER = 20  # With this many vertices, choosing them anew over a window of three clusters is too slow.
-_QUICK_BREADTH = (5, 3)  # For 3-opt moves of Lin-Kernighan.
+QUICK_BREADTH = (5, 3)  # For 3-opt moves of Lin-Kernighan.
 _DEEP_BREADTH = (5, 3, 1, 1)  # For 5-opt moves, with a choice only in the first two steps.
 _DEEP_CHAIN = 2  # So many of those are made in a row.
 
@@ -40,6 +40,6 @@ class Survey:
         return nearest_neighbour_tour(self.problem, near_clusters, random)
 
     def new_descent(self, deep: bool) -> Descent:
-        breadth, chain_length = (_DEEP_BREADTH, _DEEP_CHAIN) if deep else (_QUICK_BREADTH, 1)
+        breadth, chain_length = (_DEEP_BREADTH, _DEEP_CHAIN) if deep else (QUICK_BREADTH, 1)
         window = 3 if self.problem.n < _LARGE_CLUSTER * self.problem.m else 1
         return new_descent(self.problem, self.candidates, breadth=breadth, chain_length=chain_length, window=window)

@@ -92,6 +92,10 @@ class Kind(ABC):
         """Any tour, at once. It is valid, though it may take a forbidden edge."""
 
     @abstractmethod
+    def fair_tour(self) -> Indices:
+        """The same, but as good as near-linear time allows."""
+
+    @abstractmethod
     def new_search(self, job: "Job") -> "Search": ...
 
     @abstractmethod

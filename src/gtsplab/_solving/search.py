@@ -28,6 +28,9 @@ class Search(ABC):
     def work(self) -> None:
         if self._request.initial is not None:
             self._incumbent.consider(self._request.initial)
+        if self._request.solver.ours:  # Any other's result must be its own work.
+            self._incumbent.consider(self._kind.fair_tour())
+            self._run.is_unsearched = self._request.initial is None
         if self._incumbent.tour is None:
             self._incumbent.consider(self._kind.first_tour())
         self.improve()

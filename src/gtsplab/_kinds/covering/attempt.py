@@ -52,7 +52,7 @@ class CoveringAttempt(Attempt):
         cover = new_cover(self._problem, clusters, internal[vertices], start, end)
         self._begin(initial, report)
         run.offer(self._to_problem(self._request.kind.first_tour()) if run.initial is None else run.initial)
-        if not self._may_search():
+        if not run.has_time():
             return
         if self._request.solver.proves:
             with late_import():  # HiGHS is slow to import.

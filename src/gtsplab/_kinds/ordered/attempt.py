@@ -43,7 +43,7 @@ class OrderedAttempt(Attempt):
         if run.initial is not None:
             run.initial = postponed(problem, order, run.initial)
         run.offer(postponed(problem, order, problem.start[:-1].copy()) if run.initial is None else run.initial)
-        if not self._may_search():
+        if not run.has_time():
             return
         if self._request.solver.proves:
             search_in_order(problem, order, run, fills_time=False)

@@ -7,11 +7,13 @@ import numpy as np
 from gtsplab._core.errors import InputError
 from gtsplab._core.forking import late_import
 from gtsplab._kinds.ordered.ends import precedences_with_ends
+from gtsplab._kinds.ordered.laps import in_laps
 from gtsplab._kinds.plain.kind import PlainKind
-from gtsplab._kinds.plain.search import CompiledSearch
+from gtsplab._kinds.plain.options import Options
+from gtsplab._kinds.plain.thinned_search import ThinnedSearch
 from gtsplab._model.checking import as_vertices
 from gtsplab._model.costs import Indices
-from gtsplab._model.instance import precedences_of
+from gtsplab._model.instance import costs_of, precedences_of
 from gtsplab._model.precedences import allowed_order, first_cluster, linked
 from gtsplab._solving.route import CYCLE
 from gtsplab._solving.search import Job, Search
@@ -83,8 +85,14 @@ class OrderedKind(PlainKind):
         order = allowed_order(precedences_with_ends(self.instance, self.route), self.instance.m)
         return self._first_of_each_cluster()[order]
 
+    def fair_tour_among(self, options: Options) -> Indices:
+        tour = super().fair_tour_among(options)
+        positions = np.argsort(self.instance.cluster_of[tour])
+        pairs = positions[precedences_with_ends(self.instance, self.route)]
+        return in_laps(tour, pairs, costs_of(self.instance).between)
+
     def new_search(self, job: Job) -> Search:
         with late_import():  # A check needs no solver.
             from gtsplab._kinds.ordered.attempt import OrderedAttempt
 
-        return CompiledSearch(job, OrderedAttempt)
+        return ThinnedSearch(job, OrderedAttempt, self)

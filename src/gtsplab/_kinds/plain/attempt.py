@@ -6,8 +6,8 @@ from fractions import Fraction
 import numpy as np
 
 from gtsplab._core.arrays import Ints, longs
-from gtsplab._model.costs import Indices
-from gtsplab._model.instance import subset
+from gtsplab._model.costs import Indices, MatrixCosts
+from gtsplab._model.instance import bare_subset, costs_of
 from gtsplab._papers.reduction.methods import reduce_prepared, without_removed
 from gtsplab._search.compiled.anchoring import Anchored, anchored
 from gtsplab._search.compiled.prepare import Ends, Prepared, Purpose, prepare
@@ -21,16 +21,24 @@ from gtsplab._solving.route import CYCLE
 
 # With so few clusters there is only one order, and every solver gives way to enumeration.
 _MOST_ENUMERATED = 3
+_MOST_COPIED = 2000  # Rows of a matrix.
 
 
 class Attempt:
     """For `known_cost`, see `prepare`. A kind with a search of its own overrides `solve`, and what that needs."""
 
-    def __init__(self, request: Request, run: Run, known_cost: float | None) -> None:
+    def __init__(
+        self, request: Request, run: Run, known_cost: float | None = None, usable: Indices | None = None
+    ) -> None:
         self._request = request
         self._instance = request.kind.instance
         self._route = request.kind.route
-        self._usable = request.kind.usable_vertices()
+        self._usable = request.kind.usable_vertices() if usable is None else usable
+        self._left_out: tuple[int, ...] = ()
+        if self._is_too_large_to_copy():
+            everything = np.arange(self._instance.n)
+            self._left_out = tuple(np.setdiff1d(everything, self._usable).tolist())
+            self._usable = everything
         self._run = run
         self.known_cost = known_cost
         self._prepared = self._prepare()
@@ -42,14 +50,14 @@ class Attempt:
         run = self._run
         problem = self._problem
         self._begin(initial, report)
-        # Something to show if the run is stopped at once. It is no hint to the solver.
-        if problem.m > 1 and not run.stopped:
+        # Something to show if the run is stopped at once. It is no hint to the solver. Ours have a fair tour by now.
+        if problem.m > 1 and not run.stopped and not self._request.solver.ours:
             report(self._to_instance(with_ends_at_depot(problem, plain_tour(problem))))
         if run.initial is not None:
             run.offer(run.initial)
         if problem.m <= _MOST_ENUMERATED:
             solve_by_enumeration(problem, run)
-        elif self._may_search():
+        elif run.has_time():
             self._request.solver.load().solve(problem, self._request.parameters, run)
         if run.root_bound is not None and self.units.gives_bounds:
             run.statistics["root_bound"] = float(self.units.true_bound(run.root_bound, self._instance.m))
@@ -58,11 +66,6 @@ class Attempt:
             repaired = run.best_tour.copy()
             optimise_clusters(problem, longs(problem.n), repaired)
             run.offer(repaired)
-
-    def _may_search(self) -> bool:
-        if self._run.remaining() <= 0:
-            self._run.stop("time_limit")
-        return not self._run.stopped
 
     def _begin(self, initial: Indices | None, report: Callable[[Indices], None]) -> None:
         request = self._request
@@ -86,18 +89,23 @@ class Attempt:
     def _ends(self) -> Ends | None:
         return None if self._route.closed else Ends(self._route.start, self._route.end)
 
+    def _is_too_large_to_copy(self) -> bool:
+        """Whether the usable vertices are most of a large matrix."""
+        instance = self._instance
+        is_most = len(self._usable) > max(instance.n / 2, _MOST_COPIED)
+        return is_most and isinstance(costs_of(instance), MatrixCosts) and not self._request.reduction
+
     def _prepare(self) -> Prepared:
         request = self._request
         instance = self._instance
         ends = self._ends()
         if len(self._usable) < instance.n:
-            instance = subset(instance, self._usable)
+            instance = bare_subset(instance, self._usable)
         if ends is not None:
             ends = Ends(*(None if end is None else int(np.searchsorted(self._usable, end)) for end in ends))
         forbidding = request.reduction in ("edge", "combined")
-        prepared = prepare(
-            instance, ends, self._run.halt, purpose=Purpose(forbidding=forbidding, known_cost=self.known_cost)
-        )
+        purpose = Purpose(forbidding=forbidding, known_cost=self.known_cost, left_out=self._left_out)
+        prepared = prepare(instance, ends, self._run.halt, purpose)
         if request.reduction:
             prepared = without_removed(reduce_prepared(instance, prepared, request.reduction))
             self._run.statistics["reduction_seconds"] = self._run.elapsed()

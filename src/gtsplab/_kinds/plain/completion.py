@@ -1,9 +1,8 @@
 """Insert the clusters that a warm start misses, each where it makes the given tour the least detour."""
 
-from typing import NamedTuple
-
 import numpy as np
 
+from gtsplab._kinds.plain.options import Options
 from gtsplab._model.costs import Array, Costs, Indices
 from gtsplab._solving.route import Route
 
@@ -11,17 +10,6 @@ _MOST_TRIED = 2_000_000  # Pairs of a vertex and a place. With more, places are 
 _FEWEST_PLACES = 16  # That each vertex is tried at in any case.
 _NARROWING = 4  # Of those intervals, from one round to the next.
 _TRIED_AT_ONCE = 2**18
-
-
-class Options(NamedTuple):
-    """Each of the clusters may be served by the vertex beside it."""
-
-    clusters: Indices
-    vertices: Indices
-
-    def missed_by(self, stops: Indices) -> "Options":
-        is_missed = ~np.isin(self.clusters, self.clusters[np.isin(self.vertices, stops)])
-        return Options(self.clusters[is_missed], self.vertices[is_missed])
 
 
 def with_inserted(costs: Costs, stops: Indices, options: Options, route: Route) -> Indices:
@@ -32,12 +20,12 @@ def with_inserted(costs: Costs, stops: Indices, options: Options, route: Route) 
         stops = np.append(route.start, stops)
     if route.end is not None and route.end not in stops:
         stops = np.append(stops, route.end)
-    clusters, vertices = options.missed_by(stops)
+    missed = options.missed_by(stops)
+    vertices = missed.vertices
     if not len(vertices):
         return stops
     places, detours = _best_places(costs, stops, vertices, route)
-    by_detour = np.lexsort((detours, clusters))
-    chosen = by_detour[np.unique(clusters[by_detour], return_index=True)[1]]
+    chosen = missed.best_rows(detours)
     chosen = chosen[np.unique(vertices[chosen], return_index=True)[1]]  # Clusters that overlap may choose the same.
     # Those at one place go by their distance from the stop before; at a path's front, the farthest comes first.
     onward = costs.between(stops[places[chosen] - 1], vertices[chosen])

@@ -9,8 +9,10 @@ import numpy as np
 
 from gtsplab._core.errors import InputError
 from gtsplab._kinds.plain.attempt import Attempt
-from gtsplab._kinds.plain.completion import Options, with_inserted
-from gtsplab._kinds.plain.search import CompiledSearch
+from gtsplab._kinds.plain.completion import with_inserted
+from gtsplab._kinds.plain.fair_tour import fair_tour_among
+from gtsplab._kinds.plain.options import Options
+from gtsplab._kinds.plain.thinned_search import ThinnedSearch
 from gtsplab._model.checking import as_vertices, edge_costs, tour_indices
 from gtsplab._model.costs import Indices
 from gtsplab._model.instance import Instance, costs_of, subset, total_cost
@@ -56,10 +58,10 @@ class PlainKind(Kind):
     def completed(self, tour: Iterable[int]) -> Indices:
         stops = as_vertices(self.instance, tour)
         if len(stops):
-            stops = with_inserted(costs_of(self.instance), stops, self._options(), self.route)
+            stops = with_inserted(costs_of(self.instance), stops, self.options(), self.route)
         return self.from_caller(stops)
 
-    def _options(self) -> Options:
+    def options(self) -> Options:
         usable = self.usable_vertices()
         return Options(self.instance.cluster_of[usable], usable)
 
@@ -94,8 +96,14 @@ class PlainKind(Kind):
         _, firsts = np.unique(self.instance.cluster_of[usable], return_index=True)
         return usable[firsts]
 
+    def fair_tour(self) -> Indices:
+        return self.fair_tour_among(self.options())
+
+    def fair_tour_among(self, options: Options) -> Indices:
+        return fair_tour_among(costs_of(self.instance), options, self.route)
+
     def new_search(self, job: Job) -> Search:
-        return CompiledSearch(job, Attempt)
+        return ThinnedSearch(job, Attempt, self)
 
     def finishing_seconds(self) -> float:
         return 0

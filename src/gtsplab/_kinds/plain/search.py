@@ -51,12 +51,12 @@ class CompiledSearch(Search):
     def _search(self) -> None:
         run = self._run
         incumbent = self._incumbent
-        attempt = self._attempt_class(self._request, run, known_cost=None)
+        attempt = self._attempt_class(self._request, run)
         # The integer program that finds one knows only the plain problem.
         self._needs_first_tour = incumbent.tour is None and self._kind.constraint is None
         if self._needs_first_tour and run.time_limit is not None:
             run.pause_at = run.elapsed() + _FIRST_TOUR_SHARE * run.remaining()
-        self._solve(attempt, self._request.initial)
+        self._solve(attempt, self._start())
         if self._needs_first_tour and not self._is_infeasible and not run.stopped:
             if incumbent.tour is None:
                 self._find_first_tour()
@@ -65,6 +65,9 @@ class CompiledSearch(Search):
         while not run.stopped and self._deserves_finer_steps(attempt):
             attempt = self._attempt_class(self._request, run, known_cost=incumbent.cost)
             self._solve(attempt, incumbent.tour)
+
+    def _start(self) -> Indices | None:
+        return self._request.initial
 
     def _solve(self, attempt: Attempt, initial: Indices | None) -> None:
         run = self._run

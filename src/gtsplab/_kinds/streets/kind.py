@@ -64,6 +64,9 @@ class StreetsKind(PlainKind):
     def first_tour(self) -> Indices:
         return first_tour(self._tasks)
 
+    def fair_tour(self) -> Indices:
+        return self.first_tour()
+
     def new_search(self, job: Job) -> Search:
         return StreetSearch(job, self.instance)
 

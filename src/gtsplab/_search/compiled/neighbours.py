@@ -18,10 +18,12 @@ from gtsplab._search.compiled.problem import (
     MORE_AXES,
     STROKES,
     Problem,
+    cluster_at,
     cluster_count,
     cost,
     halted,
     members,
+    stored,
 )
 
 if TYPE_CHECKING:
@@ -118,7 +120,7 @@ def positions(problem: Problem) -> tuple[Floats, Floats]:
     return somewhere(problem.points[:, EXIT:]) if problem.metric == STROKES else entries, entries
 
 
-def _has_space(problem: Problem) -> bool:
+def has_space(problem: Problem) -> bool:
     return problem.access != MATRIX and problem.metric >= EUCLIDEAN
 
 
@@ -156,10 +158,10 @@ def nearest_clusters(problem: Problem, count: int) -> tuple[Ints, Longs]:
     m = problem.m
     count = min(count, problem.m - 1)
     options = ints(m, 0)
-    if _has_space(problem) and problem.metric == STROKES and m > 2 * count + _SPARE_OPTIONS:
+    if has_space(problem) and problem.metric == STROKES and m > 2 * count + _SPARE_OPTIONS:
         options = ints(m, count)
         _gather_clusters(problem, nearest_vertices(problem, count).heads, ints(m, fill=-1), options)
-    elif _has_space(problem) and m > 2 * count + _SPARE_OPTIONS:
+    elif has_space(problem) and m > 2 * count + _SPARE_OPTIONS:
         centres = np.add.reduceat(_space(problem), problem.start[:-1]) / np.diff(problem.start)[:, None]
         centres = parted(centres)
         options = _nearest_in(space_tree(centres), centres, 2 * count + _SPARE_OPTIONS)
@@ -206,18 +208,22 @@ def candidate_arcs(
 
 @kernel
 def _rank_vertices(problem: Problem, tails: Ints, options: Ints, either_way: bool, candidates: Candidates) -> None:
-    """Keep the nearest of each tail's `options`, or of all vertices if there are none."""
+    """Keep the nearest of each tail's row of `options`. A single row is for all tails."""
+    is_quick = problem.access == MATRIX and not either_way
     for row in range(len(tails)):
         if halted(problem):
             return
         tail = tails[row]
         heads = candidates.heads[row]
         costs = candidates.costs[row]
-        for index in range(options.shape[1] or len(problem.cluster_of)):
-            head = options[row, index] if options.shape[1] else index
-            if problem.cluster_of[head] != problem.cluster_of[tail]:
+        worst = costs[len(costs) - 1]
+        for head in options[min(row, len(options) - 1)]:
+            if is_quick and stored(problem.matrix, tail, head) >= worst:
+                continue
+            if cluster_at(problem, head) != cluster_at(problem, tail):
                 length = cost(problem, tail, head)
                 keep_least(costs, heads, min(length, cost(problem, head, tail)) if either_way else length, head)
+                worst = costs[len(costs) - 1]
 
 
 def _rank_in_space(problem: Problem, candidates: Candidates) -> None:
@@ -241,8 +247,20 @@ def nearest_vertices(problem: Problem, count: int, either_way: bool = False, of:
     """The `count` nearest vertices in other clusters, for each vertex or only those in `of`."""
     tails = np.arange(problem.n, dtype=np.int32) if of is None else of
     candidates = Candidates(heads=ints(len(tails), count), costs=longs(len(tails), count, fill=HUGE))
-    if of is None and _has_space(problem):
+    if of is None and has_space(problem):
         _rank_in_space(problem, candidates)
     else:
-        _rank_vertices(problem, tails, ints(len(tails), 0), either_way and not problem.symmetric, candidates)
+        everything = np.arange(problem.n, dtype=np.int32)[None]
+        _rank_vertices(problem, tails, everything, either_way and not problem.symmetric, candidates)
+    return candidates
+
+
+def nearest_among(problem: Problem, heads: Ints, count: int) -> Candidates:
+    """For each vertex, the `count` nearest of `heads`, less any in its own cluster."""
+    candidates = Candidates(heads=ints(problem.n, count), costs=longs(problem.n, count, fill=HUGE))
+    options = np.sort(heads)[None]
+    if has_space(problem) and len(heads) > count:
+        exits, entries = positions(problem)
+        options = heads[_nearest_in(space_tree(parted(entries[heads])), exits, count)]
+    _rank_vertices(problem, np.arange(problem.n, dtype=np.int32), options, False, candidates)
     return candidates

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 import gtsplab._search.compiled.problem as codes
 from gtsplab._core.arrays import Flags, Floats, Ints, Longs, longs
+from gtsplab._core.jit import kernel
 from gtsplab._core.limits import require_memory
 from gtsplab._model.costs import (
     MEAN_EARTH_METRES,
@@ -24,6 +25,7 @@ from gtsplab._model.costs import (
     geo_radians,
 )
 from gtsplab._model.instance import Instance, costs_of
+from gtsplab._search.compiled.hilbert import along_hilbert_curve
 from gtsplab._search.compiled.problem import Problem, with_matrix
 from gtsplab._search.compiled.units import Units, choose_units, exact_limit
 from gtsplab._search.compiled.wide_costs import fit, is_wide
@@ -41,8 +43,6 @@ _METRIC_CODES = {
 # Up to these sizes a stored cost is faster than a computed one, and the matrix is filled in a moment.
 _STORED_VERTICES = {codes.PLANE_ROUNDED: 2500, codes.PLANE_CEILING: 2500, codes.COMPUTED: 3000}
 _STORED_ON_A_SPHERE = 1500  # Each cost takes longer to fill in.
-# Entries of a matrix that are converted at once, so that no second matrix is needed.
-_BLOCK_ENTRIES = 2**17
 # In whole units. Kernels and numpy may also differ in the last digits of a distance.
 _ROUNDING_OF_POINTS = 3.0
 _ROUNDING_OF_AN_AXIS = 0.5  # For each beyond the third.
@@ -61,6 +61,7 @@ class Purpose(NamedTuple):
     for_tours: bool = True  # Otherwise single costs keep their order, and not only those of tours.
     most_edges: int | None = None  # For tours that need not visit every cluster.
     known_cost: float | None = None  # That of some tour. Dearer edges may then go, in return for finer steps.
+    left_out: tuple[int, ...] = ()  # A few vertices that no tour may use.
 
 
 _SEARCH = Purpose()
@@ -88,11 +89,19 @@ def _extremes(matrix: Array) -> tuple[float, float, bool]:
     return max(highest, -lowest), lowest, infinite
 
 
+@kernel
+def _fill(whole: Longs, matrix: Array, order: Indices, scale: float, forbidden: float) -> None:
+    for row in range(len(order)):
+        costs = matrix[order[row]]
+        for column in range(len(order)):
+            # Only infinity is above `forbidden`, which is a power of two and so exact as a float.
+            whole[row, column] = np.rint(min(costs[np.uint32(order[column])] * scale, forbidden))
+
+
 def _convert(matrix: Array, units: Units, order: Indices, size: int) -> Longs:
     require_memory(8 * size**2, f"a {size} x {size} matrix")
     whole = np.zeros((size, size), np.int64)
-    for rows in np.array_split(np.arange(len(order)), len(order) ** 2 // _BLOCK_ENTRIES + 1):
-        whole[rows, : len(order)] = units.convert(matrix[order[rows]][:, order])
+    _fill(whole, np.require(matrix, np.float64, ["C", "W"]), order, units.scale, float(units.forbidden))
     return whole
 
 
@@ -119,29 +128,14 @@ def _kernel_points(costs: PointCosts) -> tuple[Floats, float]:
     return points, MEAN_EARTH_METRES * min(2 * math.pi, float(np.ptp(points[:, :2], axis=0).sum()))
 
 
-def _hilbert_keys(points: Array) -> Longs:
-    """Each point's place along a Hilbert curve."""
-    side = 2**16
-    offsets = points[:, :2] - points[:, :2].min(axis=0)
-    x, y = (offsets / max(offsets.max(), 1e-300) * (side - 1)).astype(np.int64).T
-    keys = np.zeros(len(points), np.int64)
-    while side := side // 2:
-        right = (x & side) > 0
-        up = (y & side) > 0
-        keys += side * side * ((3 * right) ^ up)
-        x, y = np.where(up, x, np.where(right, ~y, y)), np.where(up, y, np.where(right, ~x, x))
-    return keys
-
-
 def _cluster_ranks(instance: Instance) -> Indices:
     """An order of the clusters that keeps near ones close in memory, and is itself a fair tour."""
-    costs = costs_of(instance)
-    if not isinstance(costs, PointCosts | StrokeCosts):
+    places = costs_of(instance).places
+    if places is None:
         return np.arange(instance.m)
-    points = _in_three_columns(costs.entries if isinstance(costs, StrokeCosts) else costs.weighted_points)
     sizes = np.bincount(instance.cluster_of)
-    centres = np.stack([np.bincount(instance.cluster_of, axis) / sizes for axis in points.T], axis=1)
-    return np.argsort(np.argsort(_hilbert_keys(centres), kind="stable"))
+    centres = np.stack([np.bincount(instance.cluster_of, axis) / sizes for axis in places.T[:2]], axis=1)
+    return np.argsort(along_hilbert_curve(centres))
 
 
 def fix_ends(problem: Problem, is_start: Flags, is_end: Flags, penalty: int) -> None:
@@ -208,7 +202,7 @@ def _lookup_fields(costs: LookupCosts, wanted: _Wanted) -> tuple[dict, Units]:
     largest = longest + float(costs.service.max())
     units = choose_units(largest, costs.integral, wanted.m, wanted.penalties or infinite, rounding=1.5)
     matrix = _convert(travel, units, np.arange(len(travel)), len(travel))
-    points = np.stack([costs.starts, costs.ends, units.convert(costs.service)], axis=1)[wanted.order].astype(np.float64)
+    points = np.stack([costs.starts, costs.ends, np.rint(costs.service * units.scale)], axis=1)[wanted.order]
     return {"access": codes.COMPUTED, "metric": codes.LOOKUP, "matrix": matrix, "points": points}, units
 
 
@@ -253,6 +247,8 @@ def prepare(
     """`ends` asks for an open path."""
     ranks = (_cluster_ranks(instance) if purpose.spatial else np.arange(instance.m))[instance.cluster_of]
     order = np.argsort(ranks, kind="stable")
+    if purpose.left_out:
+        order = order[~np.isin(order, purpose.left_out)]
     depot_cluster = [] if ends is None else [instance.m]
     cluster_of = np.append(ranks[order], depot_cluster).astype(np.int32)
     costs = costs_of(instance)
@@ -278,7 +274,7 @@ def prepare(
     problem = Problem(
         **fields,
         scale=units.scale,
-        depot=codes.NO_VERTEX if ends is None else instance.n,
+        depot=codes.NO_VERTEX if ends is None else len(order),
         forbidden=units.forbidden,
         start=np.searchsorted(cluster_of, np.arange(cluster_of[-1] + 2)).astype(np.int32),
         cluster_of=cluster_of,
@@ -294,5 +290,5 @@ def prepare(
         problem = with_matrix(problem)
     for mask in masks:
         for row, vertex in enumerate(order):
-            problem.matrix[row, : instance.n][mask[vertex, order]] = units.forbidden
+            problem.matrix[row, : len(order)][mask[vertex, order]] = units.forbidden
     return Prepared(problem if halt is None else problem._replace(halt=halt), order, units)

@@ -4,11 +4,7 @@ import math
 from dataclasses import dataclass
 from fractions import Fraction
 
-import numpy as np
-
-from gtsplab._core.arrays import Longs
 from gtsplab._core.limits import MAX_EXACT_COST
-from gtsplab._model.costs import Array
 from gtsplab._search.compiled.problem import HUGE
 
 # Leaves room in 64 bits to add a few tours' costs.
@@ -34,12 +30,6 @@ class Units:
     def exact(self) -> bool:
         """Whether the whole costs are the user's own."""
         return self.rounding == 0 and self.offset == 0 and self.faithful_up_to == math.inf
-
-    def convert(self, values: Array) -> Longs:
-        forbidden = np.isinf(values)
-        whole = np.rint(np.where(forbidden, 0, values) * self.scale).astype(np.int64)
-        whole[forbidden] = self.forbidden
-        return whole
 
     def whole_target(self, target: float) -> int | None:
         whole = math.floor((Fraction(target) - self.offset) * Fraction(self.scale))

@@ -13,7 +13,7 @@ from gtsplab._solvers.auto.breeding import Breeding
 from gtsplab._solvers.auto.kicking import KickAndRepair
 from gtsplab._solvers.auto.race import Method
 from gtsplab._solvers.auto.rebuilding import Rebuilding
-from gtsplab._solvers.auto.regions import Regions
+from gtsplab._solvers.auto.regions import Regions, needs_regions
 from gtsplab._solvers.auto.shape import scatter, skew
 from gtsplab._solvers.eax.evolution import Evolution
 from gtsplab._solvers.lns.annealer import HEAT, RemoveAndInsert
@@ -23,7 +23,6 @@ from gtsplab._solvers.teamwork import Team
 
 _COMPACT = 0.1  # Up to this `scatter`, the order of the clusters all but decides their vertices.
 _SCATTERED = 0.5  # From this `scatter` on, it may say nothing about them.
-_REGIONS_FROM = 1000  # Clusters. One population's time grows faster than that of regions.
 _NEARLY_SYMMETRIC = 0.2  # Below this `skew`, a tour for the mean of the two directions is a good start.
 _SMALL_CLUSTER = 7  # Up to this mean size, edge assembly needs no help with compact clusters.
 _FEW_CLUSTERS = 120  # Up to here, the mean of the two directions is no better a start than any other.
@@ -65,11 +64,11 @@ def suitable_methods(problem: Problem, run: Run, team: Team, briefly: bool) -> l
     run.statistics["scatter"] = round(scattering, 2)
     survey = Survey(problem, run)
     compact = scattering <= _COMPACT
-    if m > _REGIONS_FROM and compact:
+    if needs_regions(m) and compact:
         return [Regions(problem, run, team)]
     nearly_symmetric = directed and compact and problem.access == MATRIX and skew(problem) < _NEARLY_SYMMETRIC
     methods: list[Method] = []
-    if m > _REGIONS_FROM:
+    if needs_regions(m):
         methods.append(Regions(problem, run, team))
     elif not (nearly_symmetric and m > _MANY_CLUSTERS):
         methods.append(_EdgeAssembly(problem, run, team))

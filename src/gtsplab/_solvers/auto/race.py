@@ -103,9 +103,7 @@ class Race:
 
     def _attempt(self, method: Method, effort: float, share: float) -> None:
         run = self._run
-        if run.remaining() <= 0:
-            run.stop("time_limit")
-        if not run.stopped:
+        if run.has_time():
             tour = method.attempt(effort, run.elapsed() + share * run.remaining())
             method.cost = min(method.cost, tour_cost(self._problem, tour))
             method.effort_spent = effort

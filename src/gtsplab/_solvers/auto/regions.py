@@ -16,6 +16,7 @@ from gtsplab._solvers.auto.race import Method
 from gtsplab._solvers.eax.evolution import Evolution
 from gtsplab._solvers.teamwork import Team
 
+_REGIONS_FROM = 1000  # Clusters. One population's time grows faster than that of regions.
 _CLUSTERS_PER_TOUR = 8  # A larger population can sort out a larger region.
 _SMALLEST_REGION = 250  # Clusters.
 _LARGEST_REGION = 900  # Clusters.
@@ -35,6 +36,10 @@ _WHOLE_AT_3000 = 20  # The least that it needs at 3,000 clusters.
 _RESERVE = 22  # Kept for sweeps that polish its tour.
 _MOST_RESERVED = 0.35  # Of the time left.
 _LARGEST_WHOLE_POPULATION = 500  # It is made smaller if time is short.
+
+
+def needs_regions(m: int) -> bool:
+    return m > _REGIONS_FROM
 
 
 class _Part:
@@ -96,9 +101,8 @@ class Regions(Method):
         self._problem = problem
         self._run = run
         self._team = team
-        self._tour = Evolution(problem, run, team).local_optimum()
-        if run.initial is not None and tour_cost(problem, run.initial) < tour_cost(problem, self._tour):
-            self._tour = run.initial
+        assert run.best_tour is not None  # The draft.
+        self._tour = run.best_tour
 
     def attempt(self, effort: float, deadline: float) -> Ints:
         if effort > 1:

@@ -8,6 +8,7 @@ from gtsplab._search.compiled.mirroring import with_mirror
 from gtsplab._search.compiled.problem import Problem
 from gtsplab._search.run import Run
 from gtsplab._search.tours.enumeration import enumeration_work, solve_by_enumeration
+from gtsplab._solvers.auto.draft import drafts, is_drafted
 from gtsplab._solvers.auto.methods import suitable_methods
 from gtsplab._solvers.auto.race import Race
 from gtsplab._solvers.teamwork import Team
@@ -37,6 +38,12 @@ def is_tiny(sizes: Indices) -> bool:
 
 def search(problem: Problem, run: Run, fills_time: bool) -> None:
     problem = with_mirror(problem)
+    if is_drafted(problem.n, problem.m):
+        for tour in drafts(problem, run):
+            run.offer(tour)
+        run.initial = run.best_tour
+        if not run.has_time():
+            return
     with Team(run.threads) as team:
         race = Race(problem, run, suitable_methods(problem, run, team, briefly=not fills_time))
         if fills_time:

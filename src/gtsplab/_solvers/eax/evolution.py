@@ -8,12 +8,11 @@ import numpy as np
 from gtsplab._core.arrays import Ints, Longs
 from gtsplab._core.limits import require_memory
 from gtsplab._search.compiled.neighbours import candidate_arcs, nearest_clusters
-from gtsplab._search.compiled.problem import HUGE, MATRIX, STROKES, Problem, typical_edge
+from gtsplab._search.compiled.problem import HUGE, Problem, typical_edge
 from gtsplab._search.lin_kernighan.descent import descend, new_descent
 from gtsplab._search.run import Run
 from gtsplab._search.tours.cluster_optimisation import optimise_from
 from gtsplab._search.tours.construction import nearest_neighbour_tour
-from gtsplab._search.tours.fragments import joined_strokes
 from gtsplab._search.tours.population import Population, fittest, new_population
 from gtsplab._solvers.eax.child import new_child
 from gtsplab._solvers.eax.crossover import Style, Worker, cross, new_worker
@@ -87,17 +86,6 @@ class Evolution:
             return tours
 
         return np.array([tour for tours in self._team.each(grow) for tour in tours])
-
-    def local_optimum(self) -> Ints:
-        """A single one. Long strokes would lead the usual first tour into dead ends, far from all that is left."""
-        problem = self._problem
-        if problem.metric != STROKES or problem.access == MATRIX:
-            return self.local_optima(1)[0]
-        tour = joined_strokes(problem, self._run.generator)
-        self._offer(tour)
-        descend(problem, self._descents[0], self._randoms[0], tour)
-        self._offer(tour)
-        return tour
 
     def evolve(self, tours: Ints, deadline: float = math.inf) -> Ints:
         """The best tour that these parents lead to."""

@@ -43,7 +43,5 @@ def search_covering(problem: Problem, cover: Cover, run: Run, fills_time: bool) 
             deadline = run.elapsed() + run.remaining()
             anneal(annealers, team, run, _HEAT, Effort(steps, deadline), start=start)
             steps *= _GROWTH
-            if run.remaining() <= 0:
-                run.stop("time_limit")
-            if run.stopped:
+            if not run.has_time():
                 break

@@ -1,11 +1,14 @@
 """Anneal again and again, in rounds of growing length, and between them try to prove the best tour optimal."""
 
 import math
+from collections.abc import Iterable
+from functools import partial
 
 import numpy as np
 
-from gtsplab._core.arrays import Flags, longs
+from gtsplab._core.arrays import Flags, Ints, longs
 from gtsplab._core.limits import available_memory, require_memory
+from gtsplab._kinds.ordered.laps import in_laps
 from gtsplab._kinds.ordered.solver.annealer import OrderedAnnealer
 from gtsplab._kinds.ordered.solver.enumeration import best_from, bytes_per_state
 from gtsplab._kinds.ordered.solver.kicks import postponed
@@ -14,11 +17,12 @@ from gtsplab._kinds.ordered.solver.reduced import Reduced, reduced
 from gtsplab._kinds.ordered.solver.working_tour import Near
 from gtsplab._search.compiled.mirroring import with_mirror
 from gtsplab._search.compiled.neighbours import cluster_gaps, nearest_clusters
-from gtsplab._search.compiled.problem import HUGE, MATRIX, Problem, tour_cost, with_matrix
+from gtsplab._search.compiled.problem import HUGE, MATRIX, Problem, costs_of_edges, tour_cost, with_matrix
 from gtsplab._search.run import Run
 from gtsplab._search.tours.cluster_optimisation import optimise_clusters
 from gtsplab._search.tours.construction import plain_tour, random_tour
 from gtsplab._solvers.annealing import Cooling, Effort, anneal
+from gtsplab._solvers.auto.draft import drafts
 from gtsplab._solvers.eax.evolution import Evolution
 from gtsplab._solvers.teamwork import Team
 
@@ -35,7 +39,8 @@ _MOST_ANALYSED = 1000  # Clusters, for tables of all their pairs. With more ther
 _NEAR_OF_ANALYSED = 24  # Near clusters. There they are many, as costs may tie.
 _NEAR_OF_OTHERS = 12
 _PARENTS = 30  # Of the evolution that gives a long annealing its start.
-_EVOLVING_SHARE = 0.3  # Of the time, for that evolution.
+_EVOLVING_SHARE = 0.3  # Of the time, for that evolution, and for the drafts before it.
+_DRAFTS_PER_EVOLUTION = 5  # It is left out unless it has as long as so many drafts take.
 
 _FIRST_PROOF_WORK = 1e6  # States times vertices. This much is tried before any annealing.
 _LEAST_PROOF_WORK = 1e7  # For each later try.
@@ -78,7 +83,7 @@ def _search_in_rounds(problem: Problem, order: Order, run: Run, team: Team, fill
     steps = float(_FIRST_STEPS * problem.m)
     winner = None
     rounds = 0
-    while not run.stopped and (fills_time or rounds < _ROUNDS_WITHOUT_LIMIT):
+    while run.has_time() and (fills_time or rounds < _ROUNDS_WITHOUT_LIMIT):
         found = {}
         for cooling in (_HOT, _COOL) if problem.m > 2 else ():
             goes_on = cooling == _COOL and rounds % 2 == 0
@@ -92,8 +97,6 @@ def _search_in_rounds(problem: Problem, order: Order, run: Run, team: Team, fill
             _try_to_prove(costs, order, run, _LEAST_PROOF_WORK + _PROOF_WORK_PER_STEP * steps)
         steps = steps * _GROWTH
         rounds += 1
-        if run.remaining() <= 0:
-            run.stop("time_limit")
 
 
 def _try_both_directions(problem: Problem, order: Order, run: Run) -> None:
@@ -108,17 +111,32 @@ def _try_both_directions(problem: Problem, order: Order, run: Run) -> None:
 def _search_once(problem: Problem, order: Order, run: Run, team: Team, fills_time: bool) -> None:
     """The best shape for the tour is sought without the precedences, which then move only what they must."""
     searched = with_mirror(problem)
-    evolution = Evolution(searched, run, team, offers=False)
+    began = run.elapsed()
     deadline = _deadline(run, _EVOLVING_SHARE)
-    shape = evolution.evolve(evolution.local_optima(_PARENTS, deadline), deadline)
-    for way in (shape, searched.mirror[shape[::-1]]):
-        run.offer(postponed(problem, order, way))
+    for shape in drafts(searched, run):
+        run.offer(postponed(problem, order, shape))
+        if run.elapsed() > deadline:
+            break
+    _offer_in_order(problem, order, run, (shape, searched.mirror[shape[::-1]]))
+    if run.has_time() and _EVOLVING_SHARE * run.remaining() > _DRAFTS_PER_EVOLUTION * (run.elapsed() - began):
+        evolution = Evolution(searched, run, team, offers=False)
+        deadline = _deadline(run, _EVOLVING_SHARE)
+        shape = evolution.evolve(evolution.local_optima(_PARENTS, deadline), deadline)
+        _offer_in_order(problem, order, run, (shape, searched.mirror[shape[::-1]]))
+    if not run.has_time():
+        return
     near = Near(*nearest_clusters(searched, _NEAR_OF_OTHERS))
     annealers = [OrderedAnnealer(problem, searched, order, near, run.random()) for _ in range(team.size)]
     steps = math.inf if fills_time else _FIRST_STEPS * problem.m
     anneal(annealers, team, run, _MILD, Effort(steps, _deadline(run, 1)), start=run.best_tour)
-    if run.remaining() <= 0:
-        run.stop("time_limit")
+
+
+def _offer_in_order(problem: Problem, order: Order, run: Run, cycles: Iterable[Ints]) -> None:
+    for cycle in cycles:
+        run.offer(postponed(problem, order, cycle))
+        from_home = np.roll(cycle, -int((problem.cluster_of[cycle] == order.home).argmax()))
+        positions = np.argsort(problem.cluster_of[from_home])
+        run.offer(in_laps(from_home, positions[order.pairs], partial(costs_of_edges, problem)).astype(np.int32))
 
 
 def _deadline(run: Run, share: float) -> float:

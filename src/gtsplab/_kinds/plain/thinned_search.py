@@ -1,0 +1,84 @@
+"""Search samples of clusters that are too large for the time, so that more vertices do not make the tour worse."""
+
+import math
+from itertools import chain, repeat
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from gtsplab._kinds.plain.attempt import Attempt
+from gtsplab._kinds.plain.options import Options
+from gtsplab._kinds.plain.search import CompiledSearch
+from gtsplab._kinds.plain.thinning import Thinning
+from gtsplab._model.costs import Indices
+from gtsplab._model.instance import costs_of
+from gtsplab._search.run import InnerRun, Run
+from gtsplab._solving.search import Job
+
+if TYPE_CHECKING:
+    from gtsplab._kinds.plain.kind import PlainKind
+
+_PAIRS_A_SECOND = 2e5  # A search is given as many pairs of vertices within clusters, for each second that it has.
+_FEWEST_PAIRS = 2e5  # And so many in any case.
+_SMALLEST_SAMPLE = 16
+_LARGEST_SAMPLE = 256
+_SHARES = (0.3, 0.4, 0.85)  # Of the time left, for the search of each sample. Each is drawn around the last one's tour.
+_MOST_TRIPLES = 3e9  # With up to three clusters, so many tours are tried in a few seconds, which is a proof.
+
+
+class ThinnedSearch(CompiledSearch):
+    def __init__(self, job: Job, attempt_class: type[Attempt], kind: "PlainKind") -> None:
+        super().__init__(job, attempt_class)
+        self._plain = kind
+
+    def _search(self) -> None:
+        request = self._request
+        if not request.solver.thins or request.reduction or self._incumbent.tour is None:
+            super()._search()
+            return
+        sizes = np.bincount(self._plain.options().clusters)
+        if _affordable_size(sizes, max(_FEWEST_PAIRS, _affordable_pairs(self._run, 1))) < sizes.max():
+            is_provable = len(sizes) <= 3 and math.prod(sizes.tolist()) <= _MOST_TRIPLES
+            self._search_samples(sizes, fills_time=self._run.time_limit is not None and not is_provable)
+            if not is_provable or self._run.stopped:
+                return
+        super()._search()
+
+    def _start(self) -> Indices | None:
+        """A draft goes on from the fair tour. A smaller search does as well without it."""
+        solver = self._request.solver
+        instance = self._kind.instance
+        if solver.thins and solver.load().is_drafted(instance.n, instance.m):
+            return self._incumbent.tour
+        return super()._start()
+
+    def _search_samples(self, sizes: Indices, fills_time: bool) -> None:
+        kind = self._plain
+        run = self._run
+        incumbent = self._incumbent
+        thinning = Thinning(costs_of(kind.instance), kind.options(), kind.route.closed)
+        if len(thinning.sites):
+            incumbent.consider(kind.fair_tour_among(Options.each_alone(thinning.sites[0])))
+        for share in chain(_SHARES, repeat(_SHARES[-1])) if fills_time else _SHARES:
+            if not run.has_time():
+                return
+            assert incumbent.tour is not None
+            size = _affordable_size(sizes, _affordable_pairs(run, share) / 2)  # The search needs time to converge.
+            sample = thinning.sample(incumbent.tour, size, run.generator)
+            inner = InnerRun(run, None if run.time_limit is None else share * run.remaining())
+            self._attempt_class(self._request, inner, usable=sample).solve(incumbent.tour, incumbent.consider)
+            if run.has_time():
+                incumbent.consider(thinning.with_best_vertices(incumbent.tour))
+
+
+def _affordable_pairs(run: Run, share: float) -> float:
+    """How many pairs of vertices within clusters a search can take on, with this share of the time left."""
+    return _FEWEST_PAIRS if run.time_limit is None else _PAIRS_A_SECOND * share * run.remaining()
+
+
+def _affordable_size(sizes: Indices, most_pairs: float) -> int:
+    """The largest sample of each cluster that leaves at most so many pairs in all."""
+    limits = np.arange(_SMALLEST_SAMPLE, _LARGEST_SAMPLE + 1)
+    counts = np.bincount(np.minimum(sizes, _LARGEST_SAMPLE))
+    pairs = np.minimum.outer(limits, np.arange(len(counts))) ** 2 @ counts
+    return int(limits[pairs <= most_pairs].max(initial=_SMALLEST_SAMPLE))

@@ -1,0 +1,93 @@
+"""A good tour of a large problem in near-linear time, before any method has set itself up.
+
+Each round puts the stops in a better order, and then lets clusters move to where the tour passes one of their vertices.
+Only stops are ever looked up, so there is no list of near vertices to build first.
+"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from gtsplab._core.arrays import Ints, flags, ints
+from gtsplab._search.compiled.mirroring import with_mirror
+from gtsplab._search.compiled.neighbours import has_space, nearest_among
+from gtsplab._search.compiled.problem import Problem, restricted, tour_cost
+from gtsplab._search.lin_kernighan.descent import descend_from, new_descent
+from gtsplab._search.run import Run
+from gtsplab._search.tours.construction import plain_tour, with_ends_at_depot
+from gtsplab._search.tours.fragments import joined_greedily
+from gtsplab._solvers.auto.regions import needs_regions
+from gtsplab._solvers.lns.coarse import no_coarse_costs
+from gtsplab._solvers.lns.nearness import Nearness
+from gtsplab._solvers.lns.steps import MOST_REMOVED, Schedule, Stepper
+from gtsplab._solvers.survey import QUICK_BREADTH, Survey
+
+_MANY_VERTICES = 5000
+_LEAST_GAIN = 0.002  # A round that gains less than this share of the cost is the last.
+
+_CANDIDATES = 8  # Arcs from each stop, for Lin-Kernighan.
+_STOPS_PER_REPORT = 20_000  # A long descent reports its tour on the way, so that a time limit does not waste it,
+_MOST_REPORTS = 6  # but not too often, as each report is checked.
+
+_NEAR_STOPS = 4  # Beside which a vertex is tried.
+_HEAT = 0.15  # In typical edges.
+_FIRST_STEPS = 0.5  # For each cluster. They double with each round,
+_MOST_STEPS = 4  # until the lists of near stops would go stale within one.
+
+
+def is_drafted(n: int, m: int) -> bool:
+    """The methods have a tour of any smaller problem within milliseconds."""
+    return needs_regions(m) or (n > _MANY_VERTICES and m > 3)
+
+
+def drafts(problem: Problem, run: Run) -> Iterator[Ints]:
+    """Ever better tours, from the run's initial one if it has any. The problem must have its mirror."""
+    tour = _first_tour(problem, run)
+    yield tour
+    steps = _FIRST_STEPS
+    while run.has_time():
+        before = tour_cost(problem, tour)
+        reorderings = _reorderings(problem, run, tour)
+        for tour in reorderings:
+            yield tour
+        if np.diff(problem.start).max() <= 2 or not run.has_time():
+            return
+        tour = _relocated(problem, run, tour, math.ceil(steps * problem.m))
+        yield tour
+        steps = min(2 * steps, _MOST_STEPS)
+        if before - tour_cost(problem, tour) <= _LEAST_GAIN * abs(before):
+            return
+
+
+def _first_tour(problem: Problem, run: Run) -> Ints:
+    if not has_space(problem):
+        return Survey(problem, run).first_tour(run.random()) if run.initial is None else run.initial
+    given = plain_tour(problem) if run.initial is None else run.initial
+    joined = with_ends_at_depot(problem, joined_greedily(problem, given, run.generator))
+    return min(given, joined, key=lambda tour: tour_cost(problem, tour))
+
+
+def _reorderings(problem: Problem, run: Run, tour: Ints) -> Iterator[Ints]:
+    """By Lin-Kernighan, on the stops and their mirrors."""
+    is_kept = flags(problem.n)
+    is_kept[tour] = True
+    is_kept[problem.mirror[tour]] = True
+    vertices = np.flatnonzero(is_kept).astype(np.int32)
+    part = problem if is_kept.all() else with_mirror(restricted(problem, vertices))
+    order = np.cumsum(is_kept, dtype=np.int32)[tour] - 1
+    candidates = nearest_among(part, np.arange(part.n, dtype=np.int32), _CANDIDATES)
+    descent = new_descent(part, candidates, breadth=QUICK_BREADTH, chain_length=1)
+    for stops in np.array_split(np.sort(order), min(_MOST_REPORTS, problem.m // _STOPS_PER_REPORT + 1)):
+        descend_from(part, descent, run.random(), order, stops)
+        yield vertices[order]
+        if run.stopped:
+            return
+
+
+def _relocated(problem: Problem, run: Run, tour: Ints, steps: int) -> Ints:
+    """By steps of removal and insertion."""
+    nearness = Nearness(nearest_among(problem, tour, _NEAR_STOPS), ints(problem.m, 0), no_coarse_costs())
+    stepper = Stepper(problem, nearness, run.random())
+    heat = _HEAT * stepper.calibrate(tour)
+    return stepper.take_steps(tour.copy(), Schedule(steps, heat, heat, MOST_REMOVED))
