@@ -1,6 +1,6 @@
 """A good tour at once, at any size: a short solve against one 30 times as long, and against nearest neighbour.
 
-Usage: python benchmarks/sizes.py [--journal NEW.json] [--long free|fixed]. It takes about four CPU hours.
+Usage: python benchmarks/sizes.py [--journal NEW.json] [--only long free]. It takes about four CPU hours.
 """
 
 import argparse
@@ -142,7 +142,7 @@ def measure(cell, what):
     route = route_of(cell, instance)
     if what == "nearest":
         return nearest_neighbour(instance, route)
-    return cost_at(instance, route, cell.seconds * (LONGER if what == "long" else 1))
+    return cost_at(instance, route, cell.seconds * {"short": 1, "long": LONGER}[what])
 
 
 def all_cells():
@@ -161,7 +161,7 @@ def row_of(cost, pair):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--journal", type=Path, default=OUTPUT / "sizes.json")
-    parser.add_argument("--long", choices=ENDS, help="make only the long solves with these ends, and publish nothing")
+    parser.add_argument("--only", nargs=2, metavar=("short|long|nearest", "free|fixed"), help="and publish nothing")
     arguments = parser.parse_args()
     journal = Journal(arguments.journal)
 
@@ -169,10 +169,11 @@ def main():
         return journal.measure((*cell, what), measure, cell, what)
 
     cells = all_cells()
-    if arguments.long:
+    if arguments.only:
+        what, ends = arguments.only
         for cell in cells:
-            if cell.ends == arguments.long:
-                cost(cell, "long")
+            if cell.ends == ends:
+                cost(cell, what)
         return
     header = ["shape", "vertices", "in a cluster", "short / long: free", "fixed", "short / nearest: free", "fixed"]
     rows = [row_of(cost, pair) for pair in zip(cells[::2], cells[1::2], strict=True)]

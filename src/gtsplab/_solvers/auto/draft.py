@@ -25,11 +25,10 @@ from gtsplab._solvers.survey import QUICK_BREADTH, Survey
 
 _MANY_VERTICES = 5000
 _LEAST_GAIN = 0.002  # A round that gains less than this share of the cost is the last.
-
-_CANDIDATES = 8  # Arcs from each stop, for Lin-Kernighan.
-_STOPS_PER_REPORT = 20_000  # A long descent reports its tour on the way, so that a time limit does not waste it,
+_STOPS_PER_REPORT = 10_000  # A long round reports its tour on the way, so that a time limit does not waste it,
 _MOST_REPORTS = 6  # but not too often, as each report is checked.
 
+_CANDIDATES = 8  # Arcs from each stop, for Lin-Kernighan.
 _NEAR_STOPS = 4  # Beside which a vertex is tried.
 _HEAT = 0.15  # In typical edges.
 _FIRST_STEPS = 0.5  # For each cluster. They double with each round,
@@ -53,8 +52,9 @@ def drafts(problem: Problem, run: Run) -> Iterator[Ints]:
             yield tour
         if np.diff(problem.start).max() <= 2 or not run.has_time():
             return
-        tour = _relocated(problem, run, tour, math.ceil(steps * problem.m))
-        yield tour
+        relocations = _relocations(problem, run, tour, steps)
+        for tour in relocations:
+            yield tour
         steps = min(2 * steps, _MOST_STEPS)
         if before - tour_cost(problem, tour) <= _LEAST_GAIN * abs(before):
             return
@@ -78,16 +78,25 @@ def _reorderings(problem: Problem, run: Run, tour: Ints) -> Iterator[Ints]:
     order = np.cumsum(is_kept, dtype=np.int32)[tour] - 1
     candidates = nearest_among(part, np.arange(part.n, dtype=np.int32), _CANDIDATES)
     descent = new_descent(part, candidates, breadth=QUICK_BREADTH, chain_length=1)
-    for stops in np.array_split(np.sort(order), min(_MOST_REPORTS, problem.m // _STOPS_PER_REPORT + 1)):
+    for stops in _in_parts(np.sort(order)):
         descend_from(part, descent, run.random(), order, stops)
         yield vertices[order]
         if run.stopped:
             return
 
 
-def _relocated(problem: Problem, run: Run, tour: Ints, steps: int) -> Ints:
-    """By steps of removal and insertion."""
+def _relocations(problem: Problem, run: Run, tour: Ints, steps: float) -> Iterator[Ints]:
+    """By removal and insertion, with so many steps for each cluster."""
     nearness = Nearness(nearest_among(problem, tour, _NEAR_STOPS), ints(problem.m, 0), no_coarse_costs())
     stepper = Stepper(problem, nearness, run.random())
     heat = _HEAT * stepper.calibrate(tour)
-    return stepper.take_steps(tour.copy(), Schedule(steps, heat, heat, MOST_REMOVED))
+    for centres in _in_parts(problem.cluster_of[tour]):
+        if run.stopped:
+            return
+        schedule = Schedule(math.ceil(steps * len(centres)), heat, heat, MOST_REMOVED)
+        tour = stepper.take_steps(tour.copy(), schedule, centres)
+        yield tour
+
+
+def _in_parts(stops: Ints) -> list[Ints]:
+    return np.array_split(stops, min(_MOST_REPORTS, len(stops) // _STOPS_PER_REPORT + 1))

@@ -1,0 +1,54 @@
+"""More vertices in a cluster must not make the tour worse, and a search of samples must claim no proof."""
+
+import numpy as np
+import pytest
+from helpers import brute_force
+
+import gtsplab
+from gtsplab import Instance
+
+pytestmark = pytest.mark.slow
+
+
+def circles(count, size, **options):
+    centres = np.random.default_rng(0).random((count, 2)) @ [1, 1j]
+    rims = (centres[:, None] + 0.03 * np.exp(2j * np.pi * np.arange(size) / size)).ravel()
+    return Instance.from_coordinates(np.column_stack([rims.real, rims.imag]), np.arange(rims.size) // size, **options)
+
+
+@pytest.mark.parametrize("route", [{"start": 0}, {"closed": False}, {"closed": False, "start": 0}])
+@pytest.mark.parametrize("precedences", [None, [(3, 1), (5, 9)]])
+def test_finer_circles_are_no_dearer(route, precedences):
+    coarse, fine = (gtsplab.solve(circles(40, size, precedences=precedences), **route) for size in (16, 1024))
+    assert fine.cost <= coarse.cost
+
+
+def test_four_huge_clusters_meet_at_their_common_corner():
+    points = np.random.default_rng(0).uniform(-1, 1, (40_000, 2))
+    quadrants = (points > 0) @ [1, 2]
+    central = [np.where(quadrants == each, np.hypot(*points.T), np.inf).argmin() for each in (0, 1, 3, 2)]
+    instance = Instance.from_coordinates(points, quadrants)
+    assert gtsplab.solve(instance).cost <= gtsplab.check(instance, central) * (1 + 1e-12)
+
+
+def test_the_optimum_of_a_sample_is_not_called_optimal():
+    costs = np.random.default_rng(0).integers(1, 10**6, (1200, 1200))
+    instance = Instance.from_matrix(costs, np.arange(1200) % 4)
+    result = gtsplab.solve(instance)
+    assert not result.optimal
+    assert result.lower_bound is None
+
+
+def test_three_large_clusters_are_still_proved():
+    costs = np.random.default_rng(0).integers(1, 10**6, (810, 810))
+    instance = Instance.from_matrix(costs, np.arange(810) % 3)
+    result = gtsplab.solve(instance)
+    assert (result.cost, result.optimal) == (brute_force(instance), True)
+
+
+def test_a_sample_of_a_matrix_avoids_its_forbidden_edges():
+    random = np.random.default_rng(0)
+    costs = np.where(random.random((1500, 1500)) < 0.5, np.inf, random.integers(1, 1000, (1500, 1500)))
+    instance = Instance.from_matrix(costs, np.arange(1500) % 5)
+    result = gtsplab.solve(instance)
+    assert gtsplab.check(instance, result.tour) == result.cost < 100
