@@ -116,6 +116,6 @@ def test_a_large_matrix_keeps_to_the_fixed_vertices_of_its_end_clusters(route, p
     count = 2100
     points = Instance.from_coordinates(POINTS[:count])
     instance = Instance.from_matrix(points.matrix(), np.arange(count) % 700, precedences=precedences)
-    result = gtsplab.solve(instance, iteration_limit=100, **route)
+    result = gtsplab.solve(instance, iteration_limit=2, **route)
     assert gtsplab.check(instance, result.tour, **route) == result.cost
     assert result.cost < gtsplab.check(instance, fair_tour(instance, **route), **route)

@@ -23,7 +23,7 @@ from gtsplab._solvers.lns.nearness import Nearness
 from gtsplab._solvers.lns.steps import MOST_REMOVED, Schedule, Stepper
 from gtsplab._solvers.survey import QUICK_BREADTH, Survey
 
-_MANY_VERTICES = 5000
+_MANY_VERTICES = 1200
 _LEAST_GAIN = 0.002  # A round that gains less than this share of the cost is the last.
 _STOPS_PER_REPORT = 10_000  # A long round reports its tour on the way, so that a time limit does not waste it,
 _MOST_REPORTS = 6  # but not too often, as each report is checked.
@@ -36,7 +36,7 @@ _MOST_STEPS = 4  # until the lists of near stops would go stale within one.
 
 
 def is_drafted(n: int, m: int) -> bool:
-    """The methods have a tour of any smaller problem within milliseconds."""
+    """The methods set themselves up for any smaller problem within about a tenth of a second."""
     return needs_regions(m) or (n > _MANY_VERTICES and m > 3)
 
 
