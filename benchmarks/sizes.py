@@ -1,6 +1,6 @@
 """A good tour at once, at any size: a short solve against one 30 times as long, and against nearest neighbour.
 
-Usage: python benchmarks/sizes.py [--journal NEW.json] [--only long free]. It takes about four CPU hours.
+Usage: python benchmarks/sizes.py [--journal NEW.json] [--only long --ends free]. It takes about four CPU hours.
 """
 
 import argparse
@@ -46,10 +46,10 @@ class Cell(NamedTuple):
 
     @property
     def exists(self):
-        """One point alone is not scattered. Clusters of two are there for the strokes that go either way."""
+        """Cells that would repeat others are left out. Clusters of two are only for two-way strokes."""
         too_large = self.vertices > MOST_IN_A_MATRIX and "matrix" in self.shape
-        repeats = (self.size == 1 and "scattered" in self.shape) or (self.size == 2 and self.shape != "strokes")
-        return self.size < self.vertices and not too_large and not repeats
+        redundant = (self.size == 1 and "scattered" in self.shape) or (self.size == 2 and self.shape != "strokes")
+        return self.size < self.vertices and not too_large and not redundant
 
     @property
     def seconds(self):
@@ -90,12 +90,12 @@ def route_of(cell, instance):
     )
 
 
-def nearest_by_rows(instance, is_open):
-    return lambda vertex: int(np.where(is_open, costs_of(instance).row(vertex), np.inf).argmin())
+def nearest_by_rows(instance, is_unvisited):
+    return lambda vertex: int(np.where(is_unvisited, costs_of(instance).row(vertex), np.inf).argmin())
 
 
-def nearest_by_tree(instance, is_open):
-    """The tree is built anew when the closed vertices in it have cost as much time as that takes."""
+def nearest_by_tree(instance, is_unvisited):
+    """The tree is built anew when the visited vertices in it have cost as much time as that takes."""
     entries = instance.coordinates
     exits = getattr(costs_of(instance), "exits", entries)
     held, tree, wasted = [], None, math.inf
@@ -105,12 +105,12 @@ def nearest_by_tree(instance, is_open):
         count = 8
         while True:
             if wasted > len(held):
-                held = np.flatnonzero(is_open)
+                held = np.flatnonzero(is_unvisited)
                 tree = cKDTree(entries[held])
                 wasted = 0
             found = held[np.atleast_1d(tree.query(exits[vertex], min(count, len(held)))[1])]
-            if is_open[found].any():
-                return int(found[is_open[found].argmax()])
+            if is_unvisited[found].any():
+                return int(found[is_unvisited[found].argmax()])
             wasted += count
             count *= 4
 
@@ -119,15 +119,15 @@ def nearest_by_tree(instance, is_open):
 
 def nearest_neighbour(instance, route):
     """From vertex 0, always to the nearest vertex of a cluster that is left. It shares no code with the solvers."""
-    is_open = np.ones(instance.n, bool)
-    nearest = (nearest_by_rows if instance.coordinates is None else nearest_by_tree)(instance, is_open)
+    is_unvisited = np.ones(instance.n, bool)
+    nearest = (nearest_by_rows if instance.coordinates is None else nearest_by_tree)(instance, is_unvisited)
     ends = [] if route.closed else [route.end]
     tour = [0]
     for vertex in tour + ends:
-        is_open[list(instance.clusters[instance.cluster_of[vertex]])] = False
+        is_unvisited[list(instance.clusters[instance.cluster_of[vertex]])] = False
     while len(tour) + len(ends) < instance.m:
         tour.append(nearest(tour[-1]))
-        is_open[list(instance.clusters[instance.cluster_of[tour[-1]]])] = False
+        is_unvisited[list(instance.clusters[instance.cluster_of[tour[-1]]])] = False
     return gtsplab.check(instance, tour + ends, closed=route.closed)
 
 
@@ -161,7 +161,8 @@ def row_of(cost, pair):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--journal", type=Path, default=OUTPUT / "sizes.json")
-    parser.add_argument("--only", nargs=2, metavar=("short|long|nearest", "free|fixed"), help="and publish nothing")
+    parser.add_argument("--only", choices=["short", "long", "nearest"], help="measure only these, and publish nothing")
+    parser.add_argument("--ends", choices=ENDS, help="with --only: only these cells")
     arguments = parser.parse_args()
     journal = Journal(arguments.journal)
 
@@ -170,10 +171,9 @@ def main():
 
     cells = all_cells()
     if arguments.only:
-        what, ends = arguments.only
         for cell in cells:
-            if cell.ends == ends:
-                cost(cell, what)
+            if arguments.ends in (None, cell.ends):
+                cost(cell, arguments.only)
         return
     header = ["shape", "vertices", "in a cluster", "short / long: free", "fixed", "short / nearest: free", "fixed"]
     rows = [row_of(cost, pair) for pair in zip(cells[::2], cells[1::2], strict=True)]

@@ -82,6 +82,18 @@ def test_points_on_one_axis_have_a_fair_tour():
     assert gtsplab.check(line, fair_tour(line)) < 4
 
 
+def test_an_outlier_and_unused_axes_do_not_spoil_the_curve():
+    points = np.vstack([np.pad(POINTS, ((0, 0), (2, 0))), [0, 0, 1e9, 1e9]])
+    order = along_hilbert_curve(points)
+    assert sorted(order) == list(range(COUNT + 1))
+    assert np.linalg.norm(np.diff(POINTS[order[order < COUNT]], axis=0), axis=1).sum() < 1.5 * ESTIMATE
+    assert along_hilbert_curve(np.ones((COUNT, 2))).tolist() == list(range(COUNT))
+
+
+def test_a_path_of_one_vertex_may_have_it_as_both_ends():
+    assert gtsplab.solve(Instance.from_matrix([[0]]), closed=False, start=0, end=0).tour == [0]
+
+
 @pytest.mark.parametrize("seed", range(20))
 def test_laps_obey_the_precedences(seed):
     random = np.random.default_rng(seed)

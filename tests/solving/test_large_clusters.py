@@ -39,11 +39,20 @@ def test_the_optimum_of_a_sample_is_not_called_optimal():
     assert result.lower_bound is None
 
 
-def test_three_large_clusters_are_still_proved():
-    costs = np.random.default_rng(0).integers(1, 10**6, (810, 810))
-    instance = Instance.from_matrix(costs, np.arange(810) % 3)
-    result = gtsplab.solve(instance)
-    assert (result.cost, result.optimal) == (brute_force(instance), True)
+@pytest.mark.parametrize("sizes", [(20, 100, 400), (1, 100, 100, 300), (1, 1, 1, 257)])
+@pytest.mark.parametrize("closed", [True, False])
+def test_what_can_be_enumerated_is_still_proved(sizes, closed):
+    costs = np.random.default_rng(0).integers(1, 10**6, (sum(sizes), sum(sizes)))
+    instance = Instance.from_matrix(costs, np.repeat(range(len(sizes)), sizes))
+    result = gtsplab.solve(instance, closed=closed)
+    assert (result.cost, result.optimal) == (brute_force(instance, closed), True)
+
+
+def test_a_bound_under_precedences_is_for_the_whole_problem():
+    points = np.random.default_rng(0).random((260, 2))
+    instance = Instance.from_coordinates(points, [0, 1, 2] + [3] * 257, precedences=[(0, 1), (1, 2), (0, 3)])
+    tours = ([0, *np.insert([1, 2], place, vertex)] for vertex in range(3, 260) for place in range(3))
+    assert gtsplab.bound(instance).lower_bound == pytest.approx(min(gtsplab.check(instance, tour) for tour in tours))
 
 
 def test_a_sample_of_a_matrix_avoids_its_forbidden_edges():

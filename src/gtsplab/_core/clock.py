@@ -61,6 +61,7 @@ if hasattr(os, "register_at_fork"):
 
 @contextmanager
 def loading_code() -> Iterator[None]:
+    """`elapsed_without_loading` leaves out the time spent in here."""
     _WALL_WITHOUT_LOADING.on_start(None)
     try:
         yield

@@ -47,7 +47,9 @@ class Run:
         self.best_tour: Ints | None = None
         self.best_cost = _NO_COST
         self.pause_at = np.inf  # The supervisor pauses the run at this time.
-        self.is_unsearched = False  # While its best tour is a first one, loading code does not count against the limit.
+        self.has_only_first_tour = (
+            False  # While it has, loading code does not count against the limit.
+        )
         self._paused = False
         self._lock = threading.RLock()
 
@@ -123,7 +125,7 @@ class Run:
     def remaining(self) -> float:
         if self.time_limit is None:
             return np.inf
-        return self.time_limit - (self.clock.elapsed_without_loading() if self.is_unsearched else self.elapsed())
+        return self.time_limit - (self.clock.elapsed_without_loading() if self.has_only_first_tour else self.elapsed())
 
     def random(self) -> Random:
         return new_random(self.generator)

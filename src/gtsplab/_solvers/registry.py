@@ -41,7 +41,7 @@ class Solver:
     scales: bool = False  # Whether it does without an n x n matrix on coordinates.
     uses_all_its_time: bool = False
     ours: bool = False  # Whether it is a heuristic of our own.
-    thins: bool = False  # Whether it gets samples of clusters too large for its time. Its module has `is_drafted`.
+    gets_samples: bool = False  # Of very large clusters. Its module then has `enumerates` and `is_drafted`.
     proves: bool = False  # Whether it goes on until its tour is proved optimal.
 
     def load(self) -> Any:
@@ -65,7 +65,7 @@ SOLVERS = {
             scales=True,
             uses_all_its_time=True,
             ours=True,
-            thins=True,
+            gets_samples=True,
         ),
         Solver(
             name="eax",

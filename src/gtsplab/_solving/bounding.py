@@ -1,5 +1,6 @@
 """Find a lower bound: first from the linear relaxation, then from a search that can prove the optimum."""
 
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -35,7 +36,7 @@ class Bounding:
         self._overcharge = Fraction(0)
         self._relaxed = None if kind.relaxes else Fraction(0)
         self._is_infeasible = False
-        solver = SOLVERS[kind.bounding_solver]
+        solver = replace(SOLVERS[kind.bounding_solver], gets_samples=False)  # A sample proves nothing.
         request = Request(kind=kind, limits=checked_limits(), solver=solver, parameters=solver.parameters(None))
         self.search = kind.new_search(Job(request, run, Incumbent(kind, run)))
 

@@ -55,7 +55,7 @@ class Incumbent:
 
     def _keep(self, tour: Indices, cost: int | float) -> None:
         seconds = self._run.elapsed()
-        self._run.is_unsearched = False
+        self._run.has_only_first_tour = False
         self.tour = tour
         self.cost = cost
         self.trace.append((seconds, cost))

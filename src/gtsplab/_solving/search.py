@@ -30,7 +30,7 @@ class Search(ABC):
             self._incumbent.consider(self._request.initial)
         if self._request.solver.ours:  # Any other's result must be its own work.
             self._incumbent.consider(self._kind.fair_tour())
-            self._run.is_unsearched = self._request.initial is None
+            self._run.has_only_first_tour = self._request.initial is None
         if self._incumbent.tour is None:
             self._incumbent.consider(self._kind.first_tour())
         self.improve()

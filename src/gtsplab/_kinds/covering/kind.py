@@ -11,9 +11,9 @@ import numpy as np
 
 from gtsplab._core.errors import InputError
 from gtsplab._core.forking import late_import
-from gtsplab._kinds.plain.fair_tour import close_together
+from gtsplab._kinds.plain.choices import Choices
+from gtsplab._kinds.plain.fair_tour import one_for_each_cluster
 from gtsplab._kinds.plain.kind import PlainKind
-from gtsplab._kinds.plain.options import Options
 from gtsplab._kinds.plain.search import CompiledSearch
 from gtsplab._model.checking import as_vertices
 from gtsplab._model.clusters import Lists
@@ -54,8 +54,8 @@ class CoveringKind(PlainKind):
             raise InputError(f"the tour has a stop too many: {cause}")
         return stops
 
-    def options(self) -> Options:
-        return Options(*memberships_of(self.instance))
+    def choices(self) -> Choices:
+        return Choices(*memberships_of(self.instance))
 
     def usable_vertices(self) -> Indices:
         return np.arange(self.instance.n)
@@ -67,12 +67,12 @@ class CoveringKind(PlainKind):
         """The fixed ends, and a vertex of each cluster that no earlier stop is in."""
         stops = self.route.fixed_ends
         covered = {cluster for stop in stops for cluster in self._holders[stop]}
-        choices = close_together(costs_of(self.instance), self.options(), self.route)
-        for cluster, vertex in enumerate(choices.vertices.tolist()):
+        chosen = one_for_each_cluster(costs_of(self.instance), self.choices(), self.route)
+        for cluster, vertex in enumerate(chosen.vertices.tolist()):
             if cluster not in covered:
                 stops.append(vertex)
                 covered.update(self._holders[vertex])
-        return self.fair_tour_among(Options.each_alone(np.array(stops)))
+        return self.fair_tour_among(Choices.each_alone(np.array(stops)))
 
     def new_search(self, job: Job) -> Search:
         with late_import():  # A check needs no solver.

@@ -8,9 +8,9 @@ from gtsplab._core.errors import InputError
 from gtsplab._core.forking import late_import
 from gtsplab._kinds.ordered.ends import precedences_with_ends
 from gtsplab._kinds.ordered.laps import in_laps
+from gtsplab._kinds.plain.choices import Choices
 from gtsplab._kinds.plain.kind import PlainKind
-from gtsplab._kinds.plain.options import Options
-from gtsplab._kinds.plain.thinned_search import ThinnedSearch
+from gtsplab._kinds.plain.sampled_search import SampledSearch
 from gtsplab._model.checking import as_vertices
 from gtsplab._model.costs import Indices
 from gtsplab._model.instance import costs_of, precedences_of
@@ -85,8 +85,8 @@ class OrderedKind(PlainKind):
         order = allowed_order(precedences_with_ends(self.instance, self.route), self.instance.m)
         return self._first_of_each_cluster()[order]
 
-    def fair_tour_among(self, options: Options) -> Indices:
-        tour = super().fair_tour_among(options)
+    def fair_tour_among(self, choices: Choices) -> Indices:
+        tour = super().fair_tour_among(choices)
         positions = np.argsort(self.instance.cluster_of[tour])
         pairs = positions[precedences_with_ends(self.instance, self.route)]
         return in_laps(tour, pairs, costs_of(self.instance).between)
@@ -95,4 +95,4 @@ class OrderedKind(PlainKind):
         with late_import():  # A check needs no solver.
             from gtsplab._kinds.ordered.attempt import OrderedAttempt
 
-        return ThinnedSearch(job, OrderedAttempt, self)
+        return SampledSearch(job, OrderedAttempt, self)

@@ -1,7 +1,7 @@
 """Make a good cycle obey the precedences, by going round it more than once.
 
-A cluster whose turn comes too early waits. If the one that it waits for is near, it follows that at once. Otherwise the
-way there and back would be long, and it waits for its turn in the next *lap*.
+A cluster whose turn comes too early waits. If the one that it waits for is near, it goes directly after that.
+Otherwise the way there and back would be long, and it waits for its turn in the next *lap*.
 """
 
 from collections.abc import Callable

@@ -50,7 +50,7 @@ class Attempt:
         run = self._run
         problem = self._problem
         self._begin(initial, report)
-        # Something to show if the run is stopped at once. It is no hint to the solver. Ours have a fair tour by now.
+        # Something to show if the run is stopped at once. It is no hint to the solver. Ours already have the fair tour.
         if problem.m > 1 and not run.stopped and not self._request.solver.ours:
             report(self._to_instance(with_ends_at_depot(problem, plain_tour(problem))))
         if run.initial is not None:
@@ -90,7 +90,7 @@ class Attempt:
         return None if self._route.closed else Ends(self._route.start, self._route.end)
 
     def _is_too_large_to_copy(self) -> bool:
-        """Whether the usable vertices are most of a large matrix."""
+        """Whether the usable vertices are most of a large matrix. It is then kept, and the rest are left out."""
         instance = self._instance
         is_most = len(self._usable) > max(instance.n / 2, _MOST_COPIED)
         return is_most and isinstance(costs_of(instance), MatrixCosts) and not self._request.reduction

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from gtsplab._kinds.plain.options import Options
+from gtsplab._kinds.plain.choices import Choices
 from gtsplab._model.costs import Array, Costs, Indices
 from gtsplab._solving.route import Route
 
@@ -12,15 +12,15 @@ _NARROWING = 4  # Of those intervals, from one round to the next.
 _TRIED_AT_ONCE = 2**18
 
 
-def with_inserted(costs: Costs, stops: Indices, options: Options, route: Route) -> Indices:
+def with_inserted(costs: Costs, stops: Indices, choices: Choices, route: Route) -> Indices:
     """A *place* is an index of `stops`, before which a vertex goes; or their number, for the very end."""
-    if not np.isin(stops, options.vertices).all():  # A fixed end rules one out, as the check will say.
+    if not np.isin(stops, choices.vertices).all():  # A fixed end rules one out, as the check will say.
         return stops
     if route.start is not None and route.start not in stops:
         stops = np.append(route.start, stops)
     if route.end is not None and route.end not in stops:
         stops = np.append(stops, route.end)
-    missed = options.missed_by(stops)
+    missed = choices.missed_by(stops)
     vertices = missed.vertices
     if not len(vertices):
         return stops

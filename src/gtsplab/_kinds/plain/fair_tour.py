@@ -2,35 +2,35 @@
 
 import numpy as np
 
-from gtsplab._kinds.plain.options import Options
+from gtsplab._kinds.plain.choices import Choices
 from gtsplab._model.costs import Costs, Indices
 from gtsplab._search.compiled.hilbert import along_hilbert_curve
 from gtsplab._solving.route import Route
 
 
-def fair_tour_among(costs: Costs, options: Options, route: Route) -> Indices:
-    """A fixed end must be the only option of its cluster."""
+def fair_tour_among(costs: Costs, choices: Choices, route: Route) -> Indices:
+    """A tour with one choice of each cluster. A fixed end must be the only choice of its own."""
     if costs.places is None:
-        return _by_nearest_neighbour(costs, options, route)
-    stops = close_together(costs, options, route).vertices
+        return _by_nearest_neighbour(costs, choices, route)
+    stops = one_for_each_cluster(costs, choices, route).vertices
     cycle = stops[along_hilbert_curve(costs.places[stops])]
     first = (cycle == route.start).argmax() if route.end is None else (cycle == route.end).argmax() + 1
     return route.with_ends_in_place(np.roll(cycle, -first))
 
 
-def close_together(costs: Costs, options: Options, route: Route) -> Options:
-    """For each cluster, its option with the least detour between the fixed ends, or from one of the smallest cluster.
+def one_for_each_cluster(costs: Costs, choices: Choices, route: Route) -> Choices:
+    """The choice with the least detour between the fixed ends; or, with none, nearest to one vertex.
 
     Any choice will do for compact clusters. For scattered ones, it decides the cost more than the order does.
     """
-    sizes = np.bincount(options.clusters)[options.clusters]
-    ends = np.array(route.fixed_ends or options.vertices[[sizes.argmin()]])
-    detours = costs.between(ends[:1], options.vertices) + costs.between(options.vertices, ends[-1:])
-    return options.only(options.best_rows(detours))
+    sizes = np.bincount(choices.clusters)[choices.clusters]
+    ends = np.array(route.fixed_ends or choices.vertices[[sizes.argmin()]])
+    detours = costs.between(ends[:1], choices.vertices) + costs.between(choices.vertices, ends[-1:])
+    return choices.only(choices.best_rows(detours))
 
 
-def _by_nearest_neighbour(costs: Costs, options: Options, route: Route) -> Indices:
-    clusters, vertices = options.missed_by(np.array(route.fixed_ends, np.int64))
+def _by_nearest_neighbour(costs: Costs, choices: Choices, route: Route) -> Indices:
+    clusters, vertices = choices.missed_by(np.array(route.fixed_ends, np.int64))
     tour = [] if route.start is None else [route.start]
     while len(vertices):
         row = costs.from_one(tour[-1], vertices).argmin() if tour else 0
@@ -38,4 +38,4 @@ def _by_nearest_neighbour(costs: Costs, options: Options, route: Route) -> Indic
         is_left = clusters != clusters[row]
         clusters = clusters[is_left]
         vertices = vertices[is_left]
-    return np.array(tour if route.end is None else [*tour, route.end])
+    return np.array(tour if route.end in (None, route.start) else [*tour, route.end])

@@ -9,10 +9,10 @@ import numpy as np
 
 from gtsplab._core.errors import InputError
 from gtsplab._kinds.plain.attempt import Attempt
+from gtsplab._kinds.plain.choices import Choices
 from gtsplab._kinds.plain.completion import with_inserted
 from gtsplab._kinds.plain.fair_tour import fair_tour_among
-from gtsplab._kinds.plain.options import Options
-from gtsplab._kinds.plain.thinned_search import ThinnedSearch
+from gtsplab._kinds.plain.sampled_search import SampledSearch
 from gtsplab._model.checking import as_vertices, edge_costs, tour_indices
 from gtsplab._model.costs import Indices
 from gtsplab._model.instance import Instance, costs_of, subset, total_cost
@@ -58,12 +58,12 @@ class PlainKind(Kind):
     def completed(self, tour: Iterable[int]) -> Indices:
         stops = as_vertices(self.instance, tour)
         if len(stops):
-            stops = with_inserted(costs_of(self.instance), stops, self.options(), self.route)
+            stops = with_inserted(costs_of(self.instance), stops, self.choices(), self.route)
         return self.from_caller(stops)
 
-    def options(self) -> Options:
+    def choices(self) -> Choices:
         usable = self.usable_vertices()
-        return Options(self.instance.cluster_of[usable], usable)
+        return Choices(self.instance.cluster_of[usable], usable)
 
     def to_caller(self, tour: Indices) -> Indices:
         return tour
@@ -97,13 +97,13 @@ class PlainKind(Kind):
         return usable[firsts]
 
     def fair_tour(self) -> Indices:
-        return self.fair_tour_among(self.options())
+        return self.fair_tour_among(self.choices())
 
-    def fair_tour_among(self, options: Options) -> Indices:
-        return fair_tour_among(costs_of(self.instance), options, self.route)
+    def fair_tour_among(self, choices: Choices) -> Indices:
+        return fair_tour_among(costs_of(self.instance), choices, self.route)
 
     def new_search(self, job: Job) -> Search:
-        return ThinnedSearch(job, Attempt, self)
+        return SampledSearch(job, Attempt, self)
 
     def finishing_seconds(self) -> float:
         return 0

@@ -20,7 +20,7 @@ _EITHER = 0
 _LEFT = 1
 _FREE = -1
 _NEAREST = 5  # Free ends that are offered to each in one round.
-_LEAST_PROGRESS = 0.05  # If many ends want the same few, a round joins less than this share. Chance then helps out.
+_LEAST_PROGRESS = 0.05  # After a round that joins less than this share, ends are also joined at random.
 
 
 class _Ends(NamedTuple):

@@ -1,7 +1,7 @@
 """A good tour of a large problem in near-linear time, before any method has set itself up.
 
 Each round puts the stops in a better order, and then lets clusters move to where the tour passes one of their vertices.
-Only stops are ever looked up, so there is no list of near vertices to build first.
+Only the tour's stops are searched for near ones, so no list of all near vertices is needed.
 """
 
 import math
@@ -36,7 +36,7 @@ _MOST_STEPS = 4  # until the lists of near stops would go stale within one.
 
 
 def is_drafted(n: int, m: int) -> bool:
-    """The methods set themselves up for any smaller problem within about a tenth of a second."""
+    """Whether to draft first. On a smaller problem, the methods are soon set up."""
     return needs_regions(m) or (n > _MANY_VERTICES and m > 3)
 
 
@@ -45,12 +45,13 @@ def drafts(problem: Problem, run: Run) -> Iterator[Ints]:
     tour = _first_tour(problem, run)
     yield tour
     steps = _FIRST_STEPS
+    has_choices = np.diff(problem.start).max() > 2  # Lin-Kernighan itself chooses between a vertex and its mirror.
     while run.has_time():
         before = tour_cost(problem, tour)
         reorderings = _reorderings(problem, run, tour)
         for tour in reorderings:
             yield tour
-        if np.diff(problem.start).max() <= 2 or not run.has_time():
+        if not has_choices or not run.has_time():
             return
         relocations = _relocations(problem, run, tour, steps)
         for tour in relocations:

@@ -23,11 +23,14 @@ class Parameters(Settings):
 
 
 def solve(problem: Problem, parameters: Parameters, run: Run) -> None:
-    most_work = _ENUMERATION_WORK * (_SHARE_WITHOUT_LIMIT if run.time_limit is None else 1)
-    if enumeration_work(np.diff(problem.start)) < most_work:
+    if enumerates(np.diff(problem.start), run):
         solve_by_enumeration(problem, run)
     else:
         search(problem, run, fills_time=run.time_limit is not None)
+
+
+def enumerates(sizes: Indices, run: Run) -> bool:
+    return enumeration_work(sizes) < _ENUMERATION_WORK * (_SHARE_WITHOUT_LIMIT if run.time_limit is None else 1)
 
 
 def is_tiny(sizes: Indices) -> bool:

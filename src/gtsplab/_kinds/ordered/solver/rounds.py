@@ -40,7 +40,7 @@ _NEAR_OF_ANALYSED = 24  # Near clusters. There they are many, as costs may tie.
 _NEAR_OF_OTHERS = 12
 _PARENTS = 30  # Of the evolution that gives a long annealing its start.
 _EVOLVING_SHARE = 0.3  # Of the time, for that evolution, and for the drafts before it.
-_DRAFTS_PER_EVOLUTION = 5  # It is left out unless it has as long as so many drafts take.
+_DRAFTS_PER_EVOLUTION = 5  # It runs only if it has so many times as long as the drafts took.
 
 _FIRST_PROOF_WORK = 1e6  # States times vertices. This much is tried before any annealing.
 _LEAST_PROOF_WORK = 1e7  # For each later try.
@@ -109,7 +109,7 @@ def _try_both_directions(problem: Problem, order: Order, run: Run) -> None:
 
 
 def _search_once(problem: Problem, order: Order, run: Run, team: Team, fills_time: bool) -> None:
-    """The best shape for the tour is sought without the precedences, which then move only what they must."""
+    """The best shape for the tour is sought without the precedences, and is then made to obey them."""
     searched = with_mirror(problem)
     began = run.elapsed()
     deadline = _deadline(run, _EVOLVING_SHARE)

@@ -7,21 +7,21 @@ import numpy as np
 from gtsplab._model.costs import Array, Indices
 
 
-class Options(NamedTuple):
-    """Each of the clusters may be served by the vertex beside it."""
+class Choices(NamedTuple):
+    """In each row, the vertex may serve the cluster."""
 
     clusters: Indices
     vertices: Indices
 
     @classmethod
-    def each_alone(cls, stops: Indices) -> "Options":
+    def each_alone(cls, stops: Indices) -> "Choices":
         """For a tour that must visit all of them."""
         return cls(np.arange(len(stops)), stops)
 
-    def only(self, rows: Indices) -> "Options":
-        return Options(self.clusters[rows], self.vertices[rows])
+    def only(self, rows: Indices) -> "Choices":
+        return Choices(self.clusters[rows], self.vertices[rows])
 
-    def missed_by(self, stops: Indices) -> "Options":
+    def missed_by(self, stops: Indices) -> "Choices":
         is_missed = ~np.isin(self.clusters, self.clusters[np.isin(self.vertices, stops)])
         return self.only(np.flatnonzero(is_missed))
 
