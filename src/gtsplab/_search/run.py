@@ -47,9 +47,7 @@ class Run:
         self.best_tour: Ints | None = None
         self.best_cost = _NO_COST
         self.pause_at = np.inf  # The supervisor pauses the run at this time.
-        self.has_only_first_tour = (
-            False  # While it has, loading code does not count against the limit.
-        )
+        self.has_only_first_tour = False  # While it has, loading code does not count against the limit.
         self._paused = False
         self._lock = threading.RLock()
 
