@@ -1,6 +1,5 @@
 """Put the default solver's compiled kernels into the wheel. An editable install compiles on use."""
 
-import os
 import subprocess
 import sys
 from pathlib import Path
@@ -8,7 +7,10 @@ from typing import Any
 
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
+# Not by PYTHONPATH: pip's isolation takes the folder out of that again if it is also an editable install.
 _LIST_KERNELS = """
+import sys
+sys.path.insert(0, sys.argv[1])
 from gtsplab._precompile.compiling import compile_default_solver
 print(*compile_default_solver(), sep="\\n")
 """
@@ -18,9 +20,7 @@ class KernelsHook(BuildHookInterface):
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
         if version == "editable":
             return
-        folders = [str(Path(self.root, "src")), *filter(None, [os.environ.get("PYTHONPATH")])]
-        environment = os.environ | {"PYTHONPATH": os.pathsep.join(folders)}
-        listed = subprocess.check_output([sys.executable, "-c", _LIST_KERNELS], env=environment, text=True)
+        listed = subprocess.check_output([sys.executable, "-c", _LIST_KERNELS, Path(self.root, "src")], text=True)
         for path in map(Path, filter(None, listed.splitlines())):
             build_data["force_include"][str(path)] = f"gtsplab/_kernels/{path.parent.name}/{path.name}"
         build_data.update(pure_python=False, infer_tag=True)  # Machine code is for one Python and one system.
