@@ -26,7 +26,7 @@ MOST_IN_A_MATRIX = 10**4
 VERTICES_A_SECOND = 10**5
 LONGER = 30
 MOST_BEHIND = 1.25
-SEED = 35  # Not used while the search was tuned.
+SEED = 2027  # Not used while the search was tuned.
 METHOD = f"""\
 The cost of the default solver's tour after a short solve, as a share of that after a long one, and of nearest
 neighbour's. The targets are at most {MOST_BEHIND} and at most 1. A short solve runs alone, for 1 s of CPU time, or for

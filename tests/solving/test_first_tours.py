@@ -7,11 +7,14 @@ import sys
 import numpy as np
 import pytest
 from helpers import KINDS, length, matrix_of, random_instance
+from scipy.spatial import KDTree
 
 import gtsplab
 from gtsplab import Instance
 from gtsplab._kinds.ordered.laps import in_laps
 from gtsplab._search.compiled.hilbert import along_hilbert_curve
+from gtsplab._search.compiled.prepare import prepare
+from gtsplab._search.tours.crowding import crowded_stops
 from gtsplab._solving.kind import kind_of
 from gtsplab._solving.route import WantedRoute
 
@@ -102,6 +105,22 @@ def test_laps_obey_the_precedences(seed):
     tour = in_laps(np.arange(30), pairs, lambda tails, heads: np.abs(places[tails] - places[heads])).tolist()
     assert sorted(tour) == list(range(30))
     assert all(tour.index(before) < tour.index(after) for before, after in pairs)
+
+
+def test_crowded_stops_of_scattered_clusters_lie_closer_together():
+    problem = prepare(Instance.from_coordinates(POINTS, np.arange(COUNT) % 600)).problem
+    firsts = problem.start[:-1]
+    crowded = crowded_stops(problem, firsts)
+    before, after = (KDTree(points).query(points, 3)[0].mean() for points in problem.points[[firsts, crowded]])
+    assert problem.cluster_of[crowded].tolist() == list(range(600))
+    assert after < 0.6 * before
+
+
+@pytest.mark.parametrize("points", [np.zeros((4000, 2)), POINTS[:4000, :1], np.tile(POINTS[:4000], 3)])
+def test_a_draft_takes_points_that_coincide_and_any_number_of_axes(points):
+    instance = Instance.from_coordinates(points, np.arange(4000) % 400)
+    result = gtsplab.solve(instance, iteration_limit=1)
+    assert result.cost <= 0.95 * gtsplab.check(instance, fair_tour(instance))
 
 
 def test_a_solve_without_time_to_search_has_the_fair_tour():

@@ -16,6 +16,7 @@ from gtsplab._search.compiled.problem import Problem, restricted, tour_cost
 from gtsplab._search.lin_kernighan.descent import descend_from, new_descent
 from gtsplab._search.run import Run
 from gtsplab._search.tours.construction import plain_tour, with_ends_at_depot
+from gtsplab._search.tours.crowding import crowded_stops
 from gtsplab._search.tours.fragments import joined_greedily
 from gtsplab._solvers.auto.regions import needs_regions
 from gtsplab._solvers.lns.coarse import no_coarse_costs
@@ -45,13 +46,12 @@ def drafts(problem: Problem, run: Run) -> Iterator[Ints]:
     tour = _first_tour(problem, run)
     yield tour
     steps = _FIRST_STEPS
-    has_choices = np.diff(problem.start).max() > 2  # Lin-Kernighan itself chooses between a vertex and its mirror.
     while run.has_time():
         before = tour_cost(problem, tour)
         reorderings = _reorderings(problem, run, tour)
         for tour in reorderings:
             yield tour
-        if not has_choices or not run.has_time():
+        if not _has_choices(problem) or not run.has_time():
             return
         relocations = _relocations(problem, run, tour, steps)
         for tour in relocations:
@@ -61,11 +61,17 @@ def drafts(problem: Problem, run: Run) -> Iterator[Ints]:
             return
 
 
+def _has_choices(problem: Problem) -> bool:
+    """Lin-Kernighan itself chooses between a vertex and its mirror."""
+    return bool(np.diff(problem.start).max() > 2)
+
+
 def _first_tour(problem: Problem, run: Run) -> Ints:
     if not has_space(problem):
         return Survey(problem, run).first_tour(run.random()) if run.initial is None else run.initial
     given = plain_tour(problem) if run.initial is None else run.initial
-    joined = with_ends_at_depot(problem, joined_greedily(problem, given, run.generator))
+    stops = crowded_stops(problem, given) if _has_choices(problem) else given
+    joined = with_ends_at_depot(problem, joined_greedily(problem, stops, run.generator))
     return min(given, joined, key=lambda tour: tour_cost(problem, tour))
 
 
