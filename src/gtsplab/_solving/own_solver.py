@@ -50,15 +50,9 @@ def stop_if_due() -> None:
     """End a function that yields only its better tours, and has had none for a while."""
     if stoppable := _STOPPABLE.get():
         call, run = stoppable
-        _check_stops(call, run)
-        if run.stopped:
+        call.pass_on_stop(run)
+        if not run.has_time():
             raise _Stopped
-
-
-def _check_stops(call: Call, run: Run) -> None:
-    call.pass_on_stop(run)
-    if run.remaining() <= 0:
-        run.stop("time_limit")
 
 
 def execute_own(call: Call, function: OwnSolver, parameters: Mapping[str, Any] | None, clock: Clock) -> Outcome:
@@ -101,8 +95,8 @@ def _follow(tours: Iterator[Any], name: str, call: Call, cycle: PlainCycle, run:
             hint = "" if cycle.is_unchanged else ", in the indices of the instance that it was given"
             raise InputError(f"the solver {name} gave no valid tour: {error}; it must give only a tour{hint}") from None
         incumbent.tell(call.callback)
-        _check_stops(call, run)
-        if run.iterations == run.iteration_limit:
+        call.pass_on_stop(run)
+        if run.has_time() and run.iterations == run.iteration_limit:
             run.stop("iteration_limit")
         if run.stopped:
             return

@@ -6,6 +6,7 @@ Without that second rule a detour could lower the cost, as in no plain GTSP.
 from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 
@@ -61,9 +62,13 @@ class CoveringKind(PlainKind):
         return np.arange(self.instance.n)
 
     def first_tour(self) -> Indices:
-        return self.fair_tour()
+        return self._covering_tour
 
     def fair_tour(self) -> Indices:
+        return self._covering_tour
+
+    @cached_property
+    def _covering_tour(self) -> Indices:
         """The fixed ends, and a vertex of each cluster that no earlier stop is in."""
         stops = self.route.fixed_ends
         covered = {cluster for stop in stops for cluster in self._holders[stop]}

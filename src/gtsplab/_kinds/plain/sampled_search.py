@@ -36,10 +36,11 @@ class SampledSearch(CompiledSearch):
         if not request.solver.gets_samples or request.reduction or self._incumbent.tour is None:
             super()._search()
             return
-        sizes = np.bincount(self._plain.choices().clusters)
+        choices = self._plain.choices()
+        sizes = np.bincount(choices.clusters)
         if _affordable_size(sizes, max(_FEWEST_PAIRS, _affordable_pairs(self._run, 1))) < sizes.max():
             is_provable = self._is_provable(sizes)
-            self._search_samples(sizes, fills_time=self._run.time_limit is not None and not is_provable)
+            self._search_samples(choices, fills_time=self._run.time_limit is not None and not is_provable)
             if not is_provable or self._run.stopped:
                 return
         super()._search()
@@ -59,18 +60,18 @@ class SampledSearch(CompiledSearch):
             return self._incumbent.tour
         return super()._start()
 
-    def _search_samples(self, sizes: Indices, fills_time: bool) -> None:
+    def _search_samples(self, choices: Choices, fills_time: bool) -> None:
         kind = self._plain
         run = self._run
         incumbent = self._incumbent
-        sampler = Sampler(costs_of(kind.instance), kind.choices(), kind.route.closed)
+        sampler = Sampler(costs_of(kind.instance), choices, kind.route.closed)
         if len(sampler.sites):
             incumbent.consider(kind.fair_tour_among(Choices.each_alone(sampler.sites[0])))
         for share in chain(_SHARES, repeat(_SHARES[-1])) if fills_time else _SHARES:
             if not run.has_time():
                 return
             assert incumbent.tour is not None
-            size = _affordable_size(sizes, _affordable_pairs(run, share) / 2)  # The search needs time to converge.
+            size = _affordable_size(sampler.sizes, _affordable_pairs(run, share) / 2)  # It needs time to converge.
             sample = sampler.sample(incumbent.tour, size, run.generator)
             inner = InnerRun(run, None if run.time_limit is None else share * run.remaining())
             self._attempt_class(self._request, inner, usable=sample).solve(incumbent.tour, incumbent.consider)

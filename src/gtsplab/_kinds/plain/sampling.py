@@ -25,8 +25,10 @@ class Sampler:
         self._costs = costs
         self._choices = choices.only(np.argsort(choices.clusters, kind="stable"))
         self._closed = closed
-        self._sizes = np.bincount(choices.clusters)
-        self._firsts = np.cumsum(self._sizes) - self._sizes
+        self.sizes = np.bincount(choices.clusters)
+        self._firsts = np.cumsum(self.sizes) - self.sizes
+        self._cluster_of = np.empty(len(costs), np.int64)
+        self._cluster_of[choices.vertices] = choices.clusters
         self.sites = self._best_sites()
 
     def sample(self, tour: Indices, size: int, generator: np.random.Generator) -> Indices:
@@ -35,12 +37,12 @@ class Sampler:
         by_detour = np.argsort(self._detours(tour))
         by_detour = by_detour[np.argsort(clusters[by_detour], kind="stable")]
         ranks = np.arange(len(vertices)) - self._firsts[clusters]
-        fitting = vertices[by_detour[(ranks < _FITTING_SHARE * size) | (self._sizes[clusters] <= size)]]
+        fitting = vertices[by_detour[(ranks < _FITTING_SHARE * size) | (self.sizes[clusters] <= size)]]
         sites = self.sites[: int(_SITES_SHARE * size)]
         # At even steps, as the points of a contour come in order.
         count = int((1 - _FITTING_SHARE) * size) - len(sites)
         shares = (np.arange(count)[:, None] + generator.random(len(tour))) / count
-        spread = vertices[self._firsts + (shares * self._sizes).astype(int)]
+        spread = vertices[self._firsts + (shares * self.sizes).astype(int)]
         return np.unique(np.concatenate([tour, fitting, sites.ravel(), spread.ravel()]))
 
     def with_best_vertices(self, tour: Indices) -> Indices:
@@ -59,10 +61,7 @@ class Sampler:
 
     def _positions(self, tour: Indices) -> Indices:
         """For each choice, where the tour visits its cluster."""
-        clusters, vertices = self._choices
-        cluster_of = np.empty(len(self._costs), np.int64)
-        cluster_of[vertices] = clusters
-        return np.argsort(cluster_of[tour])[clusters]
+        return np.argsort(self._cluster_of[tour])[self._choices.clusters]
 
     def _detours(self, tour: Indices) -> Array:
         """What each choice would add: in its cluster's place, or on either side of its nearest stop."""
@@ -86,10 +85,10 @@ class Sampler:
 
     def _best_sites(self) -> Indices:
         """A row for each, with a vertex of each cluster. The most compact come first."""
-        if len(self._sizes) > _MOST_CLUSTERS_WITH_SITES or self._sizes.min() == 1:
-            return np.empty((0, len(self._sizes)), np.int64)
+        if len(self.sizes) > _MOST_CLUSTERS_WITH_SITES or self.sizes.min() == 1:
+            return np.empty((0, len(self.sizes)), np.int64)
         members = np.split(self._choices.vertices, self._firsts[1:])
-        centres = members[self._sizes.argmin()]
+        centres = members[self.sizes.argmin()]
         columns = [centres if among is centres else among[_nearest(self._costs, centres, among)] for among in members]
         spans = sum(self._costs.between(centres, column) for column in columns if column is not centres)
         return np.column_stack(columns)[np.argsort(spans, kind="stable")]

@@ -236,7 +236,7 @@ def _rank_in_space(problem: Problem, candidates: Candidates) -> None:
         count = min(problem.n, candidates.heads.shape[1] + _SPARE_OPTIONS + 2**size_class)
         alike = np.flatnonzero(size_classes == size_class).astype(np.int32)
         for tails in np.array_split(alike, len(alike) * count // _OPTIONS_AT_ONCE + 1):
-            if problem.halt[0]:
+            if halted(problem):
                 return
             part = Candidates(heads=candidates.heads[tails], costs=candidates.costs[tails])
             _rank_vertices(problem, tails, _nearest_in(tree, exits[tails], count), False, part)

@@ -254,7 +254,7 @@ def with_matrix(problem: Problem, purpose: str = "the cost matrix") -> Problem:
     require_memory(8 * problem.n**2, f"{purpose}, for {problem.n} vertices,")
     matrix = np.empty((problem.n, problem.n), np.int64)
     _fill_matrix(problem, matrix)
-    return problem if problem.halt[0] else problem._replace(access=MATRIX, matrix=matrix)
+    return problem if halted(problem) else problem._replace(access=MATRIX, matrix=matrix)
 
 
 @kernel

@@ -9,7 +9,7 @@ from gtsplab._core.errors import GtspError, InputError
 from gtsplab._core.escaping import one_line
 from gtsplab._model.costs import Indices
 from gtsplab._search.compiled.neighbours import cluster_gaps
-from gtsplab._search.compiled.problem import Problem, with_matrix
+from gtsplab._search.compiled.problem import Problem, halted, with_matrix
 
 INT_MAX = 2**31 - 1  # LKH's costs are 32-bit.
 
@@ -33,7 +33,7 @@ def atsp_lines(problem: Problem, name: str, constant: int, numbering: Indices | 
     yield f"COMMENT : Noon-Bean with M = {constant}; subtract {problem.m * constant} from a tour's length"
     yield from (f"DIMENSION : {problem.n}", "EDGE_WEIGHT_TYPE : EXPLICIT", "EDGE_WEIGHT_FORMAT : FULL_MATRIX")
     yield "EDGE_WEIGHT_SECTION"
-    for tail in order if not problem.halt[0] else ():
+    for tail in order if not halted(problem) else ():
         costs = problem.matrix[following[tail]]
         usable = (problem.cluster_of != problem.cluster_of[tail]) & (costs < min(constant, problem.forbidden))
         row = np.where(usable, costs + constant, 2 * constant)
@@ -46,7 +46,7 @@ def largest_cost(problem: Problem) -> int:
     """The greatest magnitude of an allowed cost between clusters."""
     problem = with_matrix(problem, "the transformed matrix")
     largest = 0
-    for tail in range(0 if problem.halt[0] else problem.n):
+    for tail in range(0 if halted(problem) else problem.n):
         costs = problem.matrix[tail][problem.cluster_of != problem.cluster_of[tail]]
         largest = max(largest, int(np.abs(costs[costs < problem.forbidden]).max(initial=0)))
     return largest

@@ -9,7 +9,7 @@ import numpy as np
 
 from gtsplab._core.arrays import Ints, Longs
 from gtsplab._search.compiled.neighbours import positions
-from gtsplab._search.compiled.problem import Problem
+from gtsplab._search.compiled.problem import Problem, halted
 
 _ROUNDS = 10
 _OWN_WEIGHT = 4  # Of a cell, in its own blurred count.
@@ -25,7 +25,7 @@ def crowded_stops(problem: Problem, stops: Ints) -> Ints:
     cells = (offsets / offsets.max() * (side - 1)).astype(np.int64) @ [side, 1]
     vertices = np.arange(problem.n)
     for _ in range(_ROUNDS):
-        if problem.halt[0]:
+        if halted(problem):
             break
         counts = np.bincount(cells[stops], minlength=side**2).reshape(side, side)
         scores = 2 * _blurred(counts).ravel()[cells]

@@ -100,7 +100,7 @@ def _best_from(problem: Problem, arriving: Longs, source: int, to_go: Longs, scr
 
 def best_from_each_source(problem: Problem) -> Iterator[tuple[Ints, Longs]]:
     """For each vertex of the smallest cluster, the best tour from it and its `to_go`, until the run is halted."""
-    if problem.halt[0]:  # The costs may not have been stored.
+    if halted(problem):  # The costs may not have been stored.
         return
     tour = plain_tour(problem)
     home = np.diff(problem.start).argmin()
@@ -109,7 +109,7 @@ def best_from_each_source(problem: Problem) -> Iterator[tuple[Ints, Longs]]:
     scratch = longs(2, problem.n + 3)
     for source in range(problem.start[home], problem.start[home + 1]):
         _best_from(problem, arriving, source, to_go, scratch, tour)
-        if problem.halt[0]:
+        if halted(problem):
             return
         yield tour, to_go
 

@@ -12,7 +12,7 @@ import numpy as np
 from gtsplab._core.arrays import Flags, Floats, Ints, ints
 from gtsplab._core.jit import inline, kernel
 from gtsplab._search.compiled.neighbours import parted, positions, space_tree
-from gtsplab._search.compiled.problem import Problem
+from gtsplab._search.compiled.problem import Problem, halted
 
 # The roles.
 _ENTERED = -1
@@ -87,7 +87,7 @@ def joined_greedily(problem: Problem, stops: Ints, generator: np.random.Generato
     roles = np.outer(one_way, [_ENTERED, _LEFT]).ravel().astype(np.int32)
     ends = _Ends(ints(2 * m, fill=_FREE), np.arange(2 * m, dtype=np.int32) ^ 1, roles, is_point)
     fragments = m
-    while not problem.halt[0]:
+    while not halted(problem):
         is_sought = ends.joined_to == _FREE
         is_sought[1::2] &= ~(is_point & is_sought[::2])
         tails = np.flatnonzero(is_sought & (roles != _ENTERED)).astype(np.int32)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from gtsplab._core.arrays import Floats, Ints, Longs, ints
 from gtsplab._core.jit import inline, kernel
 from gtsplab._core.structs import Int32, Struct, Structs, new_structs
-from gtsplab._search.compiled.problem import NO_VERTEX, Problem, cluster_at, cost, members
+from gtsplab._search.compiled.problem import NO_VERTEX, Problem, cluster_at, cost, halted, members
 from gtsplab._solvers.auto.arc_prices import ArcPrices
 
 Sets = NDArray[np.uint8]  # A row for each set of clusters, with a bit for each cluster.
@@ -176,7 +176,7 @@ def complete(problem: Problem, guide: Guide, prefix: Ints, width: int, wanted: i
     beams["vertex"][0, 0] = prefix[-1]
     size = 1
     for step in range(steps):
-        if problem.halt[0]:
+        if halted(problem):
             return ints(0, m)
         left = steps - 1 - step
         # The fewer clusters are left, the more each needs what flow it still has.

@@ -17,7 +17,7 @@ from gtsplab._core.arrays import Floats, Longs, longs
 from gtsplab._model.costs import Indices
 from gtsplab._search.compiled.lists import new_lists
 from gtsplab._search.compiled.neighbours import Candidates, nearest_vertices
-from gtsplab._search.compiled.problem import Problem, costs_of_edges
+from gtsplab._search.compiled.problem import Problem, costs_of_edges, halted
 from gtsplab._search.linear.descent import Point, SparseProgram, descend, next_weight
 from gtsplab._search.linear.fixed_point import exact_sum, fraction_bits, to_fixed
 from gtsplab._search.linear.matrices import membership, ones
@@ -77,13 +77,13 @@ class SparseRelaxation:
     def tighten(self, steps: int) -> int | None:
         """One round of steps, and of new edges and cuts. Returns a bound, or None if halted or the duals run away."""
         self._descend(steps)
-        if self._problem.halt[0]:
+        if halted(self._problem):
             return None
         prices, vertex_costs = self._prices()
         if prices.bits < 0:
             return None
         least = most_negative(self._problem, self._sweep, prices)
-        if self._problem.halt[0]:
+        if halted(self._problem):
             return None
         bound = self._bound(prices, vertex_costs, least)
         self._renew_cuts()

@@ -169,7 +169,7 @@ def _children(problem: Problem, layer: Layer, ceiling: int, most: float) -> Stru
             [children, new_structs(State, len(children) + len(layer.states) + problem.n)], dtype=children.dtype
         )
         _extend(problem, layer, children, ints(1 << (2 * len(children)).bit_length(), fill=_EMPTY), filling)
-        if filling.count > most or problem.halt[0]:
+        if filling.count > most or halted(problem):
             return None
     return children[: filling.count]
 

@@ -1,7 +1,6 @@
 """Anneal again and again, in rounds of growing length, and between them try to prove the best tour optimal."""
 
 import math
-from collections.abc import Iterable
 from functools import partial
 
 import numpy as np
@@ -117,12 +116,12 @@ def _search_once(problem: Problem, order: Order, run: Run, team: Team, fills_tim
         run.offer(postponed(problem, order, shape))
         if run.elapsed() > deadline:
             break
-    _offer_in_order(problem, order, run, (shape, searched.mirror[shape[::-1]]))
+    _offer_in_order(problem, order, run, shape, searched.mirror)
     if run.has_time() and _EVOLVING_SHARE * run.remaining() > _DRAFTS_PER_EVOLUTION * (run.elapsed() - began):
         evolution = Evolution(searched, run, team, offers=False)
         deadline = _deadline(run, _EVOLVING_SHARE)
         shape = evolution.evolve(evolution.local_optima(_PARENTS, deadline), deadline)
-        _offer_in_order(problem, order, run, (shape, searched.mirror[shape[::-1]]))
+        _offer_in_order(problem, order, run, shape, searched.mirror)
     if not run.has_time():
         return
     near = Near(*nearest_clusters(searched, _NEAR_OF_OTHERS))
@@ -131,8 +130,8 @@ def _search_once(problem: Problem, order: Order, run: Run, team: Team, fills_tim
     anneal(annealers, team, run, _MILD, Effort(steps, _deadline(run, 1)), start=run.best_tour)
 
 
-def _offer_in_order(problem: Problem, order: Order, run: Run, cycles: Iterable[Ints]) -> None:
-    for cycle in cycles:
+def _offer_in_order(problem: Problem, order: Order, run: Run, shape: Ints, mirror: Ints) -> None:
+    for cycle in (shape, mirror[shape[::-1]]):
         run.offer(postponed(problem, order, cycle))
         from_home = np.roll(cycle, -int((problem.cluster_of[cycle] == order.home).argmax()))
         positions = np.argsort(problem.cluster_of[from_home])
