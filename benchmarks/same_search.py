@@ -1,9 +1,6 @@
 """Check that a change to the code leaves every solver's search as it was, and as fast.
 
-Give it a checkout of the commit to compare with:
-
-    git worktree add ../before COMMIT
-    python benchmarks/same_search.py ../before
+Usage: python benchmarks/same_search.py COMMIT
 
 The two versions solve the same seeded cases in turn, each in a process of its own. The exit code is 1 if any differ.
 """
@@ -12,12 +9,11 @@ import argparse
 import hashlib
 import json
 import os
-import subprocess
 import sys
 from functools import cache
-from pathlib import Path
 
 import numpy as np
+from versions import Version
 
 import gtsplab
 from gtsplab import Instance
@@ -113,18 +109,6 @@ def serve():
         print(json.dumps([[result.tour, result.iterations], result.cpu_seconds]), flush=True)
 
 
-class Version:
-    def __init__(self, checkout):
-        environment = os.environ | {"PYTHONPATH": str(Path(checkout, "src").resolve())}
-        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
-        self._process = subprocess.Popen([sys.executable, __file__, "--serve"], env=environment, **pipes)
-
-    def solve(self, variant, name):
-        """The tour with its iterations, and the CPU seconds."""
-        print(json.dumps([variant, name]), file=self._process.stdin, flush=True)
-        return json.loads(self._process.stdout.readline())
-
-
 def compare(before, after, variant, repeats):
     """A row of the table, and the cases that differ."""
     names = [name for name, (instance, _) in cases().items() if suits(variant, name, instance)]
@@ -133,7 +117,7 @@ def compare(before, after, variant, repeats):
         runs = {before: [], after: []}
         for repeat in range(repeats):
             for version in (after, before) if repeat % 2 else (before, after):
-                runs[version].append(version.solve(variant, name))
+                runs[version].append(version.ask(variant, name))
         outcomes.append(runs[before][0][0])
         if any(outcome != outcomes[-1] for outcome, _ in runs[after]):
             differing.append(name)
@@ -149,21 +133,20 @@ def main():
     from common import publish  # Not in the served processes, whose version may lack what it imports.
 
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("checkout")
+    parser.add_argument("commit")
     parser.add_argument("--repeats", type=int, default=5)
     parser.add_argument("--variants", nargs="+", default=list(VARIANTS), choices=VARIANTS)
     arguments = parser.parse_args()
     if hasattr(os, "sched_setaffinity"):  # The cores of a virtual machine can differ in speed.
         os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
-    before, after, rows, all_same = Version(arguments.checkout), Version("."), [], True
+    before, after, rows, all_same = Version(arguments.commit, __file__), Version(None, __file__), [], True
     for variant in arguments.variants:
         row, differing = compare(before, after, variant, arguments.repeats)
         print(*row, *(f"DIFFERS on {name!r}" for name in differing), file=sys.stderr)
         rows.append(row)
         all_same = all_same and not differing
-    commit = subprocess.check_output(["git", "-C", arguments.checkout, "rev-parse", "--short", "HEAD"], text=True)
     method = (
-        f"Against commit {commit.strip()}, on {len(cases())} generated instances, with one seed and an iteration "
+        f"Against commit {before.name}, on {len(cases())} generated instances, with one seed and an iteration "
         f"limit. A case's time is the least of {arguments.repeats} runs, made in turns on one core."
     )
     header = ["variant", "hash of its tours", "iterations", "same tour and iterations", "CPU s before", "now", "ratio"]
