@@ -10,7 +10,6 @@ import gtsplab._kinds.covering.solver.annealer
 import gtsplab._kinds.ordered.solver.annealer
 import gtsplab._kinds.ordered.solver.rounds
 import gtsplab._papers.glkh.solver
-import gtsplab._solvers.auto.methods
 import gtsplab._solvers.auto.regions
 import gtsplab._solvers.auto.solver
 import gtsplab._solvers.exact.branching
@@ -78,7 +77,6 @@ def searches():
 
     # What only a larger instance would reach.
     gtsplab._solvers.auto.solver._ENUMERATION_WORK = 0
-    gtsplab._solvers.auto.methods._SMALL_INSTANCE = 0  # So that every method runs, on cases this small.
     node = gtsplab._solvers.exact.node
     node._MOST_FOR_SIMPLEX, node._EARLY_ROUNDS, node._FIRST_STEPS, node._STEPS = 0, 2, 20, 20
     yield "rough programs", outcome(random_instance(1, 7, "plane"), "exact", limit=1)
@@ -86,9 +84,9 @@ def searches():
     yield "streets", outcome(Instance.from_links([*streets, (0, 2, 4)]), "auto")
     yield "a race", outcome(random_instance(3, 8, "asymmetric", largest=5), "auto")
     scattered = Recipe(family="scattered", vertices=40, cluster_size=4).generate()
-    result = gtsplab.solve(scattered)
-    assert {"lns_attempts", "kicks_attempts", "beam_attempts"} <= result.statistics.keys()
-    yield "a whole race", (result.tour, result.iterations)
+    for method in ("eax", "lns", "kicks", "beam", "undirected"):
+        result = gtsplab.solve(scattered, parameters={"methods": [method]})
+        yield f"a whole attempt by {method}", (result.tour, result.iterations)
     gtsplab._solvers.lns.nearness._MOST_VERTICES = 0
     yield "insertion by lists", outcome(scattered, "lns")
     gtsplab._solvers.auto.regions._REGIONS_FROM = 10

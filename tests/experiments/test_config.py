@@ -302,3 +302,9 @@ def test_runs_with_and_without_reduction_take_turns_in_one_job(storage, tmp_path
 def test_the_ablation_example():
     (table,) = Plan.from_files([DEFAULT, ROOT / "config/ablation.yaml"]).tables
     assert len({tuple(column.method.parameters["local_searches"]) for column in table.columns}) == 7
+
+
+def test_the_ablation_of_auto_leaves_out_each_method_in_turn():
+    for table in Plan.from_files([DEFAULT, ROOT / "config/auto_methods.yaml"]).tables:
+        everything, *others = (set(column.method.parameters["methods"]) for column in table.columns)
+        assert sorted(name for methods in others for name in everything - methods) == sorted(everything)

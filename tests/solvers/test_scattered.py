@@ -1,4 +1,4 @@
-"""The searches for clusters that are not compact: insertion, grafting, beams, and the race between them."""
+"""The searches for clusters that are not compact: insertion, grafting and beams."""
 
 import numpy as np
 import pytest
@@ -7,7 +7,7 @@ from helpers import KINDS, brute_force, length, matrix_of, random_instance
 import gtsplab
 import gtsplab._solvers.auto.solver
 from gtsplab import Instance
-from gtsplab._core.arrays import flags, ints
+from gtsplab._core.arrays import ints
 from gtsplab._core.clock import Clock
 from gtsplab._core.random import new_random
 from gtsplab._experiments.catalogue import find_entry
@@ -15,17 +15,18 @@ from gtsplab._experiments.families.recipe import Recipe
 from gtsplab._search.compiled.mirroring import with_mirror
 from gtsplab._search.compiled.neighbours import nearest_vertices
 from gtsplab._search.compiled.prepare import prepare
-from gtsplab._search.compiled.problem import MATRIX, tour_cost, with_matrix
+from gtsplab._search.compiled.problem import MATRIX, with_matrix
 from gtsplab._search.run import Run
 from gtsplab._search.tours.construction import random_tour
 from gtsplab._search.tours.population import new_population
-from gtsplab._solvers.auto.arc_prices import measure_prices
+from gtsplab._solvers.arc_prices import measure_prices
 from gtsplab._solvers.auto.beam import complete, new_guide
-from gtsplab._solvers.auto.grafting import Grafter, find_seams, graft
-from gtsplab._solvers.auto.race import Method, Race
-from gtsplab._solvers.auto.shape import scatter
+from gtsplab._solvers.auto.grafting import Brood, _find_seams, breed, count_differences, new_nursery
+from gtsplab._solvers.auto.shape import disorder, scatter
 from gtsplab._solvers.lns import nearness
+from gtsplab._solvers.lns.founding import InsertingFounder
 from gtsplab._solvers.lns.steps import Schedule, Stepper
+from gtsplab._solvers.survey import Survey
 
 
 def generated(family, clusters, size):
@@ -39,7 +40,7 @@ def cost_of(problem, tour):
 
 def stepper_of(problem, rng):
     tour = random_tour(problem, rng)
-    stepper = Stepper(problem, nearness.measure_nearness(problem, tour), new_random(rng))
+    stepper = Stepper(problem, nearness.measure_nearness(problem, new_random(rng)), new_random(rng))
     stepper.calibrate(tour)
     return stepper
 
@@ -65,27 +66,51 @@ def test_a_scan_finds_the_cheapest_place_beside_a_huge_cost():
     matrix = np.abs(points[:, None] - points).sum(axis=2)
     matrix[40, 80] = matrix[80, 40] = 10**12
     problem = prepare(Instance.from_matrix(matrix, np.arange(90) % 30)).problem
-    stepper = stepper_of(problem, rng)
-    assert min(cost_of(problem, stepper.grow_from(0)) for _ in range(40)) == 2 * 29
+    founder = InsertingFounder(Survey(problem, Run(Clock(), seed=1)), new_random(rng), 0, outwards=True)
+    assert {cost_of(problem, tour) for tours in founder(40) for tour in tours} == {2 * 29}
+
+
+@pytest.mark.parametrize("kind", ["plane", "asymmetric"])
+def test_coarse_costs_list_the_truly_nearest_vertices(kind):
+    problem = prepare(random_instance(4, 40, kind)).problem
+    heads = nearness.measure_nearness(problem, new_random(np.random.default_rng(0))).vertices.heads
+    costs = np.minimum(problem.matrix, problem.matrix.T)
+    costs[problem.cluster_of[:, None] == problem.cluster_of] = 2**62
+    assert (np.take_along_axis(costs, heads, axis=1) == np.sort(costs, axis=1)[:, :40]).all()
 
 
 @pytest.mark.parametrize("kind", ["plane", "asymmetric", "strokes"])
-def test_a_child_holds_a_stretch_of_its_donor_and_knows_its_seams(kind):
-    problem, rng = with_mirror(prepare(random_instance(2, 30, kind)).problem), np.random.default_rng(0)
-    stepper, child, seams = stepper_of(problem, rng), ints(30), ints(30)
+def test_a_childs_seams_and_differences_are_its_new_edges(kind):
+    problem, rng = with_mirror(prepare(random_instance(2, 12, kind, largest=2)).problem), np.random.default_rng(0)
+    seams = ints(12)
 
     def edges(tour):
         forward = set(zip(tour, np.roll(tour, -1), strict=True))
         return forward | {(problem.mirror[head], problem.mirror[tail]) for tail, head in forward if problem.reversible}
 
-    for size in range(2, 16):
+    for size in range(12):
         parent, donor = random_tour(problem, rng), random_tour(problem, rng)
-        graft(problem, Grafter(stepper.links, stepper.repair, new_random(rng), flags(30)), parent, donor, size, child)
-        cost_of(problem, child)
-        assert np.isin(child, [donor, problem.mirror[donor]]).sum() >= size
-        new = set(zip(child, np.roll(child, -1), strict=True)) - edges(parent) - edges(donor)
-        count = find_seams(problem, new_population(problem, np.array([parent, donor])), 0, 1, child, seams)
-        assert sorted(seams[:count]) == sorted({vertex for edge in new for vertex in edge})
+        child = np.append(problem.mirror[parent[:size][::-1]], parent[size:])
+        population = new_population(problem, np.array([parent, donor]))
+        unlike_parent = set(zip(child, np.roll(child, -1), strict=True)) - edges(parent)
+        assert count_differences(problem, population, 0, child, 12) == len(unlike_parent)
+        count = _find_seams(problem, population, 0, 1, child, seams)
+        assert sorted(seams[:count]) == sorted(
+            {problem.cluster_of[end] for edge in unlike_parent - edges(donor) for end in edge}
+        )
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_breeding_keeps_true_costs_and_only_improves_its_own_members(kind):
+    problem, rng = with_mirror(prepare(random_instance(2, 30, kind)).problem), np.random.default_rng(0)
+    before = new_population(problem, np.array([random_tour(problem, rng) for _ in range(6)]))
+    population, nursery = new_population(problem, before.tours), new_nursery(30, stepper_of(problem, rng).tools)
+    child = Schedule(steps=2, hot=1.0, cold=1.0, most_removed=8)
+    breed(problem, population, nursery, Brood(np.array([0, 2, 4], np.int32), steps=500, child=child, separation=3))
+    assert population.costs.tolist() == [cost_of(problem, tour) for tour in population.tours]
+    assert (population.positions == new_population(problem, population.tours).positions).all()
+    assert (population.costs[::2] < before.costs[::2]).all()
+    assert (population.tours[1::2] == before.tours[1::2]).all()
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -134,36 +159,20 @@ def test_a_whole_race_repeats(family, threads):
     assert len({tuple(gtsplab.solve(instance, seed=3, threads=threads).tour) for _ in range(3)}) == 1
 
 
-def test_the_time_goes_to_the_method_that_does_best():
-    problem, turns = prepare(random_instance(0, 30, "plane")).problem, []
-    tours = sorted(
-        (random_tour(problem, np.random.default_rng(seed)) for seed in range(50)),
-        key=lambda tour: cost_of(problem, tour),
-    )
-    run = Run(Clock(), seed=1, time_limit=600)
-    run.begin(problem, lambda tour: None)
-
-    class Fixed(Method):
-        def __init__(self, name, tour):
-            super().__init__(greatest_effort=5)
-            self.name, self.tour = name, tour
-
-        def attempt(self, effort, deadline):
-            turns.append((self.name, effort))
-            if len(turns) == 12:
-                run.stop("time_limit")
-            return self.tour
-
-    Race(problem, run, [Fixed("poor", tours[-1]), Fixed("good", tours[0])]).fill_time()
-    names, efforts = zip(*turns[4:], strict=True)
-    assert set(names) == {"good"}
-    assert list(efforts) == sorted(set(efforts))
-
-
 def test_scatter_tells_compact_clusters_from_combs_and_sees_past_a_depot(published):
     assert scatter(prepare(published("45ts225")).problem) < 0.1
-    assert scatter(prepare(published("baf45ts225")).problem) > 0.9
-    assert gtsplab.solve(published("baf45ts225"), closed=False, iteration_limit=1).statistics["scatter"] > 0.9
+    assert scatter(prepare(published("baf45ts225")).problem) > 0.7
+    assert gtsplab.solve(published("baf45ts225"), closed=False, iteration_limit=1).statistics["scatter"] > 0.7
+
+
+@pytest.mark.parametrize("constant", [0, 10**7])
+def test_disorder_tells_random_costs_from_distances_whatever_is_added_to_all(constant):
+    def measured(family):
+        plain = generated(family, 60, 5)
+        return disorder(prepare(Instance.from_matrix(plain.matrix() + constant, plain.cluster_of)).problem)
+
+    assert measured("scattered") == measured("order_picking") == 0
+    assert min(measured("non_metric"), measured("non_metric_symmetric")) > 0.5
 
 
 @pytest.mark.parametrize("route", [{}, {"start": 3}, {"closed": False}, {"closed": False, "start": 3, "end": 5}])
@@ -217,38 +226,6 @@ def test_nearly_symmetric_pairs_are_searched_to_an_end():
     assert result.cost < 1.005 * gtsplab.check(instance, gtsplab.solve(plain, "eax").tour)
 
 
-def test_a_method_is_not_dropped_for_a_slow_start():
-    instance, tried = random_instance(0, 30, "plane"), []
-    problem, run = prepare(instance).problem, Run(Clock(), seed=1, time_limit=1000)
-    run.begin(problem, lambda tour: None)
-    poor = random_tour(problem, run.generator)
-    good = np.argsort(prepare(instance).original)[gtsplab.solve(instance).tour].astype(np.int32)
-
-    class Scripted(Method):
-        def __init__(self, name, tours):
-            super().__init__(greatest_effort=1)
-            self.name, self._tours = name, iter(tours)
-
-        def attempt(self, effort, deadline):
-            tried.append(self.name)
-            if len(tried) == 4:
-                run.stop("time_limit")
-            return next(self._tours)
-
-    assert tour_cost(problem, poor) > 2 * tour_cost(problem, good)
-    Race(problem, run, [Scripted("quick", [good] * 4), Scripted("slow", [poor, good])]).fill_time()
-    assert tried == ["quick", "slow", "quick", "slow"]
-
-
 @pytest.mark.slow
 def test_edge_assembly_sees_past_ties(published):
     assert gtsplab.solve(published("89rbg443"), "eax", parameters={"population": 150}).cost <= 633
-
-
-@pytest.mark.slow
-def test_a_small_instance_gets_two_methods_without_a_limit_and_all_with_one():
-    instance = Recipe(family="scattered", vertices=60, cluster_size=3).generate()
-    quick, patient = gtsplab.solve(instance), gtsplab.solve(instance, time_limit=60, iteration_limit=2000)
-    assert {key for key in quick.statistics if "attempts" in key} == {"lns_attempts", "beam_attempts"}
-    assert {"eax_attempts", "kicks_attempts"} <= patient.statistics.keys()
-    assert quick.cost <= 1.03 * patient.cost

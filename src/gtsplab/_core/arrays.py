@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 Ints = NDArray[np.int32]  # Vertices, clusters and positions.
 Longs = NDArray[np.int64]  # Costs and counts.
+Shorts = NDArray[np.uint16]  # Coarse costs.
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 

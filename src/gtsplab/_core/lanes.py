@@ -13,7 +13,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import lower_builtin, models, register_model, type_callable
 
-from gtsplab._core.arrays import Ints
+from gtsplab._core.arrays import Ints, Shorts
 
 WIDTH = 8
 Lanes = Ints
@@ -25,9 +25,9 @@ def all_lanes(value: int) -> Lanes:
     return np.full(WIDTH, value, np.int32)
 
 
-def load_lanes(array: Ints, first: int) -> Lanes:
+def load_lanes(array: Shorts, first: int) -> Lanes:
     """`array[first : first + WIDTH]`, which must be within the array."""
-    return array[first : first + WIDTH].copy()
+    return array[first : first + WIDTH].astype(np.int32)
 
 
 def store_lanes(array: Ints, first: int, lanes: Lanes) -> None:
@@ -70,12 +70,15 @@ def _compiles(function: Callable, returns: Any, *takes: Any) -> Callable[[Callab
     return register
 
 
-_ARRAY = types.int32[::1]
+_INTS = types.int32[::1]
+_SHORTS = types.uint16[::1]
 
 
-def _address(context: Any, builder: Any, array: Any, first: Any) -> Any:
-    data = context.make_array(_ARRAY)(context, builder, array).data
-    return builder.bitcast(builder.gep(data, [first]), _VECTOR.as_pointer())
+def _address(context: Any, builder: Any, kind: Any, array: Any, first: Any) -> Any:
+    data = context.make_array(kind)(context, builder, array).data
+    return builder.bitcast(
+        builder.gep(data, [first]), ir.VectorType(ir.IntType(kind.dtype.bitwidth), WIDTH).as_pointer()
+    )
 
 
 @_compiles(all_lanes, _LANES, types.int32)
@@ -84,14 +87,14 @@ def _broadcast(_: Any, builder: Any, value: Any) -> Any:
     return builder.shuffle_vector(in_first_lane, in_first_lane, _VECTOR(None))
 
 
-@_compiles(load_lanes, _LANES, _ARRAY, types.int64)
+@_compiles(load_lanes, _LANES, _SHORTS, types.int64)
 def _load(context: Any, builder: Any, array: Any, first: Any) -> Any:
-    return builder.load(_address(context, builder, array, first), align=4)
+    return builder.zext(builder.load(_address(context, builder, _SHORTS, array, first), align=2), _VECTOR)
 
 
-@_compiles(store_lanes, types.none, _ARRAY, types.int64, _LANES)
+@_compiles(store_lanes, types.none, _INTS, types.int64, _LANES)
 def _store(context: Any, builder: Any, array: Any, first: Any, lanes: Any) -> Any:
-    builder.store(lanes, _address(context, builder, array, first), align=4)
+    builder.store(lanes, _address(context, builder, _INTS, array, first), align=4)
     return context.get_dummy_value()
 
 
@@ -108,3 +111,8 @@ def _add(_: Any, builder: Any, first: Any, second: Any) -> Any:
 @_compiles(operator.xor, _LANES, _LANES, _LANES)
 def _xor(_: Any, builder: Any, first: Any, second: Any) -> Any:
     return builder.xor(first, second)
+
+
+@_compiles(operator.lshift, _LANES, _LANES, _LANES)
+def _shift(_: Any, builder: Any, first: Any, second: Any) -> Any:
+    return builder.shl(first, second)

@@ -68,8 +68,9 @@ def _streets() -> None:
 
 def _scattered_clusters() -> None:
     plain = _scattered(70)
-    solve(plain)
-    solve(Instance.from_matrix(plain.matrix() + np.tri(plain.n), plain.clusters), iteration_limit=3)
+    solve(plain, time_limit=60, iteration_limit=200)
+    solve(plain, "lns", iteration_limit=1)
+    solve(Instance.from_matrix(plain.matrix() + np.tri(plain.n), plain.clusters), iteration_limit=10)
     shared = [{vertex, (3 * vertex + 1) % plain.n} for vertex in range(plain.n)]
     solve(Instance.from_matrix(plain.matrix(), shared), iteration_limit=3)
 

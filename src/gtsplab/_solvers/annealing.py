@@ -10,7 +10,7 @@ import numpy as np
 from gtsplab._core.arrays import Ints
 from gtsplab._core.random import Random
 from gtsplab._search.compiled.problem import tour_cost
-from gtsplab._search.lin_kernighan.descent import descend
+from gtsplab._search.lin_kernighan.descent import Descent, descend
 from gtsplab._search.run import Run
 from gtsplab._search.tours.cluster_optimisation import optimise_clusters
 from gtsplab._solvers.survey import Survey
@@ -50,12 +50,12 @@ class Anneals(Protocol):
 class Annealer(ABC):
     """One thread's present and best tours. A subclass says what a step is."""
 
-    def __init__(self, survey: Survey, random: Random) -> None:
+    def __init__(self, survey: Survey, random: Random, descent: Descent) -> None:
         self._survey = survey
         self._problem = survey.problem
         self._random = random
         self._stages = 0
-        self._descent = survey.new_descent(deep=True)
+        self._descent = descent
 
     def start(self, tour: Ints | None = None) -> None:
         self.tour = self._first_tour() if tour is None else tour.copy()

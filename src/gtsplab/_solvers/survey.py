@@ -6,21 +6,26 @@ from gtsplab._core.arrays import Ints
 from gtsplab._core.random import Random
 from gtsplab._search.compiled.neighbours import Candidates, nearest_vertices
 from gtsplab._search.compiled.problem import Problem
-from gtsplab._search.lin_kernighan.descent import Descent, descend, new_descent
+from gtsplab._search.lin_kernighan.descent import Descent, new_descent
 from gtsplab._search.run import Run
 from gtsplab._search.tours.construction import nearest_neighbour_tour
-from gtsplab._solvers.lns.nearness import Nearness, measure_nearness
+from gtsplab._solvers.arc_prices import ArcPrices, likeliest_arcs, measure_prices
+from gtsplab._solvers.lns.nearness import Nearness, can_scan, measure_nearness
 
 _CANDIDATES = 10  # Arcs from each vertex. Unlike lists of near clusters, these suit clusters of any shape.
+_LIKELIEST = 6  # The same, when prices choose them.
 _LARGE_CLUSTER = 20  # With this many vertices, choosing them anew over a window of three clusters is too slow.
 QUICK_BREADTH = (5, 3)  # For 3-opt moves of Lin-Kernighan.
 _DEEP_BREADTH = (5, 3, 1, 1)  # For 5-opt moves, with a choice only in the first two steps.
 _DEEP_CHAIN = 2  # So many of those are made in a row.
+_PRICED_BREADTH = (3, 2, 1)  # Prices choose better steps, so fewer are tried.
+_PRICED_CHAIN = 4
 
 
 class Survey:
     def __init__(self, problem: Problem, run: Run) -> None:
         self.problem = problem
+        self.scans = can_scan(problem.n, problem.m)
         self._run = run
 
     @cached_property
@@ -28,12 +33,16 @@ class Survey:
         return nearest_vertices(self.problem, _CANDIDATES)
 
     @cached_property
+    def prices(self) -> ArcPrices:
+        return measure_prices(self.problem)
+
+    @cached_property
+    def _likeliest_arcs(self) -> Candidates:
+        return likeliest_arcs(self.problem, self.prices, _LIKELIEST)
+
+    @cached_property
     def nearness(self) -> Nearness:
-        random = self._run.random()
-        tour = self.first_tour(random)
-        descend(self.problem, self.new_descent(deep=False), random, tour)
-        self._run.offer(tour)
-        return measure_nearness(self.problem, tour)
+        return measure_nearness(self.problem, self._run.random())
 
     def first_tour(self, random: Random) -> Ints:
         near_clusters = self.problem.cluster_of[self.candidates.heads[self.problem.start[:-1]]]
@@ -41,5 +50,15 @@ class Survey:
 
     def new_descent(self, deep: bool) -> Descent:
         breadth, chain_length = (_DEEP_BREADTH, _DEEP_CHAIN) if deep else (QUICK_BREADTH, 1)
-        window = 3 if self.problem.n < _LARGE_CLUSTER * self.problem.m else 1
-        return new_descent(self.problem, self.candidates, breadth=breadth, chain_length=chain_length, window=window)
+        return new_descent(
+            self.problem, self.candidates, breadth=breadth, chain_length=chain_length, window=self._window
+        )
+
+    def priced_descent(self) -> Descent:
+        """For costs whose cheapest arcs often lead nowhere."""
+        arcs = self._likeliest_arcs
+        return new_descent(self.problem, arcs, breadth=_PRICED_BREADTH, chain_length=_PRICED_CHAIN, window=self._window)
+
+    @property
+    def _window(self) -> int:
+        return 3 if self.problem.n < _LARGE_CLUSTER * self.problem.m else 1

@@ -58,5 +58,6 @@ class StreetSearch(CompiledSearch):
         with late_import():  # HiGHS is slow to import.
             from gtsplab._kinds.streets.solver.postman import solve_network
 
-        solve_network(tasks, run, self._record, partial(search, run=run, fills_time=run.time_limit is not None))
+        race = partial(search, run=run, fills_time=run.time_limit is not None, **self._request.parameters.model_dump())
+        solve_network(tasks, run, self._record, race)
         return self._record.tour is not None

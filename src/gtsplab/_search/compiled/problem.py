@@ -155,10 +155,30 @@ def plane_cost(problem: Problem, tail: int, head: int) -> int:
     points = problem.points
     a = np.uint32(tail)
     b = np.uint32(head)
-    dx = points[a, X] - points[b, X]
-    dy = points[a, Y] - points[b, Y]
+    return _plane_length(problem, points[a, X] - points[b, X], points[a, Y] - points[b, Y])
+
+
+@inline
+def _plane_length(problem: Problem, dx: float, dy: float) -> int:
     length = math.sqrt(dx * dx + dy * dy) * problem.scale
     return int(length + 0.5 if problem.access == PLANE_ROUNDED else np.ceil(length))
+
+
+@helper
+def fill_row(problem: Problem, tail: int, row: Longs) -> None:
+    """The costs from `tail` to the first `len(row)` vertices. Each loop is simple enough to be vectorised."""
+    points = problem.points
+    if problem.access == MATRIX:
+        for head in range(len(row)):
+            row[head] = problem.matrix[tail, head]
+    elif problem.access in (PLANE_ROUNDED, PLANE_CEILING):
+        x = points[tail, X]
+        y = points[tail, Y]
+        for head in range(len(row)):
+            row[head] = _plane_length(problem, x - points[head, X], y - points[head, Y])
+    else:
+        for head in range(len(row)):
+            row[head] = cost(problem, tail, head)
 
 
 @helper
@@ -240,11 +260,14 @@ def copy_tour(source: Ints, target: Ints) -> None:
 
 @kernel
 def _fill_matrix(problem: Problem, matrix: Longs) -> None:
+    copies_half = problem.symmetric and problem.metric >= GEO  # Costs on a sphere are slow to work out.
     for tail in range(len(matrix)):
         if halted(problem):
             return
-        for head in range(len(matrix)):
-            matrix[tail, head] = 0 if tail == head else cost(problem, tail, head)
+        fill_row(problem, tail, matrix[tail, : tail if copies_half else len(matrix)])
+        for head in range(tail if copies_half else 0):
+            matrix[head, tail] = matrix[tail, head]
+        matrix[tail, tail] = 0
 
 
 def with_matrix(problem: Problem, purpose: str = "the cost matrix") -> Problem:
@@ -305,8 +328,9 @@ def edge_costs(problem: Problem, tour: Ints) -> Longs:
 def typical_edge(problem: Problem, tour: Ints) -> float:
     """The scale of a tour's edges, for temperatures. Forbidden edges and a constant in every cost do not sway it."""
     edges = edge_costs(problem, tour)
-    low, high = np.quantile(edges, [0.1, 0.9], method="nearest")
-    mean_above_low = np.clip(edges, low, high).mean() - low
+    in_order = np.sort(edges)
+    low, high = (int(in_order[round(share * (len(edges) - 1))]) for share in (0.1, 0.9))
+    mean_above_low = edges.clip(low, high).mean() - low
     # If the low edges are long beside the spread, most of their length is a constant that every tour pays.
     scale = mean_above_low + min(abs(low), high - low)
     return float(scale) if scale else 1.0

@@ -6,8 +6,6 @@ edges there are cheaper, and still leave one cycle.
 
 from typing import NamedTuple
 
-import numpy as np
-
 from gtsplab._core.arrays import Flags, Ints, flags, ints
 from gtsplab._core.jit import helper, inline, kernel
 from gtsplab._search.compiled.problem import (
@@ -154,9 +152,3 @@ def merged(problem: Problem, merger: Merger, first: Ints, second: Ints) -> Ints:
     _take_better_parts(problem, merger, on_first, second)
     _take_better_parts(problem, merger, on_second, first)
     return min(on_first, on_second, key=lambda tour: tour_cost(problem, tour))
-
-
-def same_cycle(problem: Problem, first: Ints, second: Ints) -> bool:
-    """Whether two tours have the same edges, wherever they begin."""
-    ways = [second, problem.mirror[second[::-1]]] if problem.reversible else [second]
-    return any(np.array_equal(first, np.roll(way, -int((way == first[0]).argmax()))) for way in ways)

@@ -11,187 +11,235 @@ from numpy.typing import NDArray
 
 from gtsplab._core.arrays import Floats, Ints, Longs, ints
 from gtsplab._core.jit import inline, kernel
+from gtsplab._core.limits import require_memory
 from gtsplab._core.structs import Int32, Struct, Structs, new_structs
-from gtsplab._search.compiled.problem import NO_VERTEX, Problem, cluster_at, cost, halted, members
-from gtsplab._solvers.auto.arc_prices import ArcPrices
+from gtsplab._search.compiled.problem import NO_VERTEX, Problem, as_index, cluster_at, cost, halted, members
+from gtsplab._solvers.arc_prices import ArcPrices
 
-Sets = NDArray[np.uint8]  # A row for each set of clusters, with a bit for each cluster.
+# A row has a flow for each cluster. That of a path has the flow to the unvisited ones, or is negative once visited.
+Flows = NDArray[np.int16]
+_FLOW_UNIT = 2**13
+_GREATEST_FLOW = 3  # Between one cluster and all others. If the prices have settled, it is 2.
+_VISITED = 2**15 - 1  # What a visit takes from the cluster's own entry.
+_ROW_MULTIPLE = 32  # Rows are padded, so that vector instructions do all of one.
 
-_BRANCHES = 4  # The most extensions of one path.
+_BRANCHES = 3  # The most extensions of one path.
 _CLOSING_STEPS = 5  # In these last ones, the ways on must lead to the tour's first vertex.
 _UNLIKELY = 1e-9  # The least chance that such a way is given.
 _CUT_OFF_WEIGHT = 1.5  # Of a unit of flow, at the first step, in units of cost.
+_BINS = 64  # Into which scores are sorted, to find the best.
 
 
 class Path(Struct):
     reduced: float
-    cut_off: float
-    key: int  # A hash of the clusters that it has visited.
+    cut_off: Int32
     vertex: Int32  # Its last.
-    parent: Int32  # The path that it extends, in the beam before.
+    key: int  # A hash of the clusters that it has visited.
+
+
+class Extension(Struct):
+    score: float
+    reduced: float
+    parent: Int32
+    vertex: Int32
 
 
 class Guide(NamedTuple):
     prices: ArcPrices
-    flow_with: NDArray[np.float32]  # [cluster, byte, value]: the flow between a cluster and those in one byte of a set.
+    head_clusters: Ints  # Those of `prices.heads`.
+    flows: Flows  # Between each two clusters.
     keys: Longs  # Random ones: of each cluster, and then of each vertex.
 
 
 class _Beam(NamedTuple):
     paths: Structs
-    unvisited: Sets  # Of each path.
+    flows: Flows
 
 
-class _Children(NamedTuple):
-    paths: Structs
-    scores: Floats
-    unvisited: Sets  # Of each parent.
+class _Scratch(NamedTuple):
+    extensions: Structs
+    listed: Ints  # The ranks of one path's arcs, or the extensions that are kept.
+    bins: Ints
+    table: Ints  # The path that has each hash.
+    vertices: Ints  # [step, path]
+    parents: Ints  # [step, path]: the path that it extends, in the step before.
 
 
 def new_guide(problem: Problem, prices: ArcPrices, generator: np.random.Generator) -> Guide:
     m = problem.m
-    cluster_of = problem.cluster_of
-    flows = np.zeros((m, m))
-    np.add.at(flows, (cluster_of[:, None], cluster_of[prices.heads]), _flows(prices))
-    by_byte = np.pad(flows + flows.T, ((0, 0), (0, -m % 8))).reshape(m, -1, 8)
-    bits = np.unpackbits(np.arange(256, dtype=np.uint8)[None], axis=0, bitorder="little")
-    return Guide(
-        prices, flow_with=(by_byte @ bits).astype(np.float32), keys=generator.integers(2**62, size=m + problem.n)
-    )
-
-
-def _flows(prices: ArcPrices) -> Floats:
-    return np.exp(-np.maximum(prices.reduced, 0))
-
-
-@inline
-def _holds(sets: Sets, row: int, cluster: int) -> bool:
-    return bool(sets[row, cluster >> 3] >> (cluster & 7) & 1)
+    require_memory(32 * m**2, f"a beam search through {m} clusters")
+    head_clusters = problem.cluster_of[prices.heads]
+    pairs = problem.cluster_of[:, None] * m + head_clusters
+    one_way = np.bincount(pairs.ravel(), prices.flows.ravel(), m * m).reshape(m, m)
+    both_ways = one_way + one_way.T
+    np.fill_diagonal(both_ways, 0)
+    both_ways = both_ways / np.maximum(1, both_ways.sum(axis=0) / _GREATEST_FLOW)
+    flows = np.zeros((m, m + -m % _ROW_MULTIPLE), np.int16)
+    flows[:, :m] = _FLOW_UNIT * both_ways
+    np.fill_diagonal(flows, _VISITED)
+    return Guide(prices, head_clusters, flows, keys=generator.integers(2**62, size=m + problem.n))
 
 
 @inline
-def _reduced_cost(problem: Problem, prices: ArcPrices, tail: int, head: int) -> float:
-    return cost(problem, tail, head) / prices.unit + prices.tail_price[tail] + prices.head_price[head]
+def _way_on(problem: Problem, prices: ArcPrices, flows: Flows, outlook: Floats, tail: int) -> tuple[int, float]:
+    """The best next vertex of all, and its arc's reduced cost."""
+    least = np.inf
+    best = NO_VERTEX
+    for cluster in range(len(problem.start) - 1):
+        if flows[cluster] >= 0:
+            for head in members(problem, cluster):
+                score = cost(problem, tail, head) / prices.unit + prices.head_price[head] + outlook[head]
+                best = head if score < least else best
+                least = min(least, score)
+    return best, least - outlook[best] + prices.tail_price[tail]
 
 
 @inline
-def _fill(problem: Problem, guide: Guide, beam: _Beam, parent: int, head: int, child: Path) -> None:
-    paths, unvisited = beam
-    path = paths[parent]
-    cluster = cluster_at(problem, head)
-    cut_off = path.cut_off
-    for byte in range(unvisited.shape[1]):
-        cut_off += float(guide.flow_with[cluster, byte, unvisited[parent, byte]])
-    child.cut_off = cut_off
-    child.key = path.key ^ guide.keys[cluster]
-    child.vertex = head
-    child.parent = parent
-
-
-@kernel
-def _extend(problem: Problem, guide: Guide, beam: _Beam, outlook: Floats, weight: float, extensions: _Children) -> int:
+def _extend(problem: Problem, guide: Guide, beam: _Beam, scratch: _Scratch, outlook: Floats, weight: float) -> int:
     """List the best extensions of each path. Returns their number."""
-    paths, unvisited = beam
-    children, scores, _ = extensions
     prices = guide.prices
+    ranks = scratch.listed
     count = 0
-    for parent in range(len(paths)):
-        tail = paths[parent].vertex
-        first = count
+    for parent, path in enumerate(beam.paths):
+        tail = as_index(path.vertex)
+        flows = beam.flows[parent]
+        branches = 0
         for rank in range(prices.heads.shape[1]):
-            if _holds(unvisited, parent, cluster_at(problem, prices.heads[tail, rank])):
-                _fill(problem, guide, beam, parent, prices.heads[tail, rank], children[count])
-                children[count].reduced = paths[parent].reduced + prices.reduced[tail, rank]
-                count += 1
-                if count - first == _BRANCHES:
-                    break
-        if count == first:  # Every listed arc leads to a visited cluster.
-            least = np.inf
-            best = NO_VERTEX
-            for cluster in range(len(guide.flow_with)):
-                if _holds(unvisited, parent, cluster):
-                    for head in members(problem, cluster):
-                        if _reduced_cost(problem, prices, tail, head) + outlook[head] < least:
-                            least = _reduced_cost(problem, prices, tail, head) + outlook[head]
-                            best = head
-            _fill(problem, guide, beam, parent, best, children[count])
-            children[count].reduced = paths[parent].reduced + _reduced_cost(problem, prices, tail, best)
+            ranks[np.uint32(branches)] = rank
+            branches += int(flows[np.uint32(guide.head_clusters[tail, rank])] >= 0)  # A branch would not be foreseen.
+            if branches == _BRANCHES:
+                break
+        for branch in range(max(branches, 1)):
+            if branches:
+                head = as_index(prices.heads[tail, np.uint32(ranks[branch])])
+                reduced = float(prices.reduced[tail, np.uint32(ranks[branch])])
+            else:  # Every listed arc leads to a visited cluster.
+                head, reduced = _way_on(problem, prices, flows, outlook, tail)
+            extension = scratch.extensions[np.uint32(count)]
+            extension.parent = parent
+            extension.vertex = head
+            extension.reduced = path.reduced + reduced
+            cut_off = path.cut_off + flows[cluster_at(problem, head)]
+            extension.score = extension.reduced + weight * cut_off + outlook[np.uint32(head)]
             count += 1
-    for index in range(count):
-        child = children[index]
-        scores[index] = child.reduced + weight * child.cut_off + outlook[child.vertex]
     return count
 
 
-@kernel
-def _keep(problem: Problem, guide: Guide, extensions: _Children, chosen: Longs, table: Ints, beam: _Beam) -> int:
-    """Copy the chosen children to `beam`. Of those with the same clusters and last vertex, only the cheapest stays."""
-    children, _, old_sets = extensions
-    paths, sets = beam
+@inline
+def _choose(extensions: Structs, scratch: _Scratch, width: int) -> int:
+    """List the best `width` extensions, and those that are about as good as the last. Returns their number."""
+    bins = scratch.bins
+    least = np.inf
+    total = 0.0
+    for extension in extensions:
+        least = extension.score if extension.score < least else least
+        total += extension.score
+    bins_per_unit = _BINS / 2 / (total / len(extensions) - least + 1e-6)
+    for index in range(_BINS):
+        bins[index] = 0
+    for extension in extensions:
+        bins[np.uint32(min((extension.score - least) * bins_per_unit, _BINS - 1))] += 1
+    full_bins = 0
+    count = 0
+    while full_bins < _BINS and count < width:
+        count += bins[full_bins]
+        full_bins += 1
+    limit = least + full_bins / bins_per_unit if full_bins < _BINS else np.inf
+    count = 0
+    for index, extension in enumerate(extensions):
+        scratch.listed[np.uint32(count)] = index
+        count += int(extension.score < limit)
+    return count
+
+
+@inline
+def _keep(problem: Problem, guide: Guide, old: _Beam, scratch: _Scratch, step: int, count: int, new: _Beam) -> int:
+    """Make paths of the listed extensions. Of those with the same clusters and last vertex, only the cheapest stays."""
+    table = scratch.table
     for slot in range(len(table)):
         table[slot] = NO_VERTEX
-    count = 0
-    for index in chosen:
-        child = children[index]
-        slot = (child.key ^ guide.keys[len(guide.flow_with) + child.vertex]) & (len(table) - 1)
-        twin = table[slot]
-        if twin != NO_VERTEX and paths[twin].key == child.key and paths[twin].vertex == child.vertex:
-            if child.reduced < paths[twin].reduced:
-                paths[twin] = child
+    size = 0
+    for index in scratch.listed[:count]:
+        extension = scratch.extensions[np.uint32(index)]
+        parent = as_index(extension.parent)
+        cluster = cluster_at(problem, extension.vertex)
+        key = old.paths[parent].key ^ guide.keys[cluster]
+        slot = (key ^ guide.keys[len(guide.flows) + as_index(extension.vertex)]) & (len(table) - 1)
+        place = table[slot]
+        if place != NO_VERTEX and new.paths[place].key == key and new.paths[place].vertex == extension.vertex:
+            if new.paths[place].reduced <= extension.reduced:
+                continue
+        elif size == len(new.paths):
             continue
-        cluster = cluster_at(problem, child.vertex)
-        paths[count] = child
-        table[slot] = count
-        for byte in range(sets.shape[1]):
-            sets[count, byte] = old_sets[child.parent, byte]
-        sets[count, cluster >> 3] -= 1 << (cluster & 7)
-        count += 1
-    return count
+        else:
+            place = size
+            size += 1
+            table[slot] = place
+            for other in range(guide.flows.shape[1]):
+                new.flows[np.uint32(place), other] = old.flows[parent, other] - guide.flows[cluster, other]
+        path = new.paths[np.uint32(place)]
+        path.reduced = extension.reduced
+        path.cut_off = old.paths[parent].cut_off + old.flows[parent, cluster]
+        path.vertex = extension.vertex
+        path.key = key
+        scratch.vertices[step, np.uint32(place)] = extension.vertex
+        scratch.parents[step, np.uint32(place)] = parent
+    return size
 
 
-def _closing_outlooks(problem: Problem, prices: ArcPrices, first_vertex: int) -> list[Floats]:
-    """For 0, 1, ... clusters left, each vertex's outlook of getting to `first_vertex` through so many others."""
-    flows = _flows(prices)
-    reaches = np.zeros(problem.n)
-    outlooks = []
-    reaches[first_vertex] = 1
-    for _ in range(_CLOSING_STEPS):
-        reaches = (flows * reaches[prices.heads]).sum(axis=1)
-        outlooks.append(-np.log(reaches + _UNLIKELY * prices.visits))
-    return outlooks
-
-
-def complete(problem: Problem, guide: Guide, prefix: Ints, width: int, wanted: int) -> Ints:
-    """The `wanted` best tours that begin with `prefix`, from a beam of `width` paths. A halt leaves none."""
-    m = problem.m
-    steps = problem.m - len(prefix)
-    beams = new_structs(Path, steps + 1, width)
-    children = new_structs(Path, _BRANCHES * width)
-    scores = np.zeros(len(children))
-    table = ints(4 << width.bit_length())
-    first_set = np.packbits(~np.isin(np.arange(m), problem.cluster_of[prefix]), bitorder="little")
-    sets, next_sets = np.tile(first_set, (2, width, 1))
-    usual = -np.log(guide.prices.visits)
-    closing = _closing_outlooks(problem, guide.prices, prefix[0])
-    beams["vertex"][0, 0] = prefix[-1]
+@kernel
+def _search(problem: Problem, guide: Guide, beams: _Beam, scratch: _Scratch, outlooks: Floats, width: int) -> int:
+    """`beams` has the even steps' paths and the odd ones'. Returns the number of the last step's."""
+    steps = len(scratch.vertices)
     size = 1
     for step in range(steps):
         if halted(problem):
-            return ints(0, m)
+            return 0
         left = steps - 1 - step
+        old = _Beam(beams.paths[step % 2, :size], beams.flows[step % 2])
+        new = _Beam(beams.paths[1 - step % 2], beams.flows[1 - step % 2])
         # The fewer clusters are left, the more each needs what flow it still has.
-        outlook = closing[left] if left < len(closing) else usual
-        weight = _CUT_OFF_WEIGHT * (m / (left + 2)) ** 0.5
-        extensions = _Children(children, scores, sets)
-        count = _extend(problem, guide, _Beam(beams[step, :size], sets), outlook, weight, extensions)
-        chosen = np.argpartition(scores[:count], min(width, count) - 1)[:width]
-        if left == 0:
-            chosen = np.argsort(scores[:count], kind="stable")[: min(width, wanted)]
-        size = _keep(problem, guide, extensions, chosen, table, _Beam(beams[step + 1], next_sets))
-        sets, next_sets = next_sets, sets
-    tours = np.tile(np.append(prefix, ints(steps)), (size, 1))
-    rows = np.arange(size)
-    for step in range(steps, 0, -1):
-        tours[:, len(prefix) + step - 1] = beams["vertex"][step, rows]
-        rows = beams["parent"][step, rows]
+        weight = _CUT_OFF_WEIGHT * (len(guide.flows) / (left + 2)) ** 0.5 / _FLOW_UNIT
+        count = _extend(problem, guide, old, scratch, outlooks[min(left, _CLOSING_STEPS)], weight)
+        count = _choose(scratch.extensions[:count], scratch, width)
+        size = _keep(problem, guide, old, scratch, step, count, new)
+    return size
+
+
+def _outlooks(prices: ArcPrices, first_vertex: int) -> Floats:
+    """For 0, 1, ... clusters left, each vertex's outlook of getting to `first_vertex` through them; then the usual."""
+    reaches = np.zeros(len(prices.visits))
+    reaches[first_vertex] = 1
+    chances = []
+    for _ in range(_CLOSING_STEPS):
+        reaches = np.einsum("ij,ij->i", prices.flows, reaches.take(prices.heads))
+        chances.append(reaches + _UNLIKELY * prices.visits)
+    return -np.log([*chances, prices.visits])
+
+
+def complete(problem: Problem, guide: Guide, prefix: Ints, width: int, wanted: int) -> Ints:
+    """The `wanted` best tours that begin with `prefix`, from a beam of about `width` paths. A halt leaves none."""
+    steps = problem.m - len(prefix)
+    room = 2 * width
+    beams = _Beam(new_structs(Path, 2, room), np.empty((2, room, guide.flows.shape[1]), np.int16))
+    is_visited = np.zeros(problem.m, np.bool_)
+    is_visited[problem.cluster_of[prefix]] = True
+    first_flows = guide.flows[~is_visited].sum(axis=0)
+    first_flows[: problem.m] -= _VISITED
+    beams.flows[0, 0] = first_flows
+    beams.paths["vertex"][0, 0] = prefix[-1]
+    vertices, parents = np.empty((2, steps, room), np.int32)
+    most = _BRANCHES * room
+    scratch = _Scratch(
+        new_structs(Extension, most), ints(most + 1), ints(_BINS), ints(2 << width.bit_length()), vertices, parents
+    )
+    outlooks = _outlooks(guide.prices, prefix[0])
+    size = _search(problem, guide, beams, scratch, outlooks, width)
+    last = beams.paths[steps % 2, :size]
+    rows = np.argsort(last["reduced"] + outlooks[0, last["vertex"]], kind="stable")[:wanted]
+    tours = np.tile(np.append(prefix, ints(steps)), (len(rows), 1))
+    for tour, row in zip(tours, rows.tolist(), strict=True):
+        for step in reversed(range(steps)):
+            tour[len(prefix) + step] = vertices.item(step, row)
+            row = parents.item(step, row)
     return tours

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gtsplab._core.arrays import Ints, flags, ints
+from gtsplab._core.arrays import Ints, flags
 from gtsplab._search.compiled.mirroring import with_mirror
 from gtsplab._search.compiled.neighbours import has_space, nearest_among
 from gtsplab._search.compiled.problem import Problem, restricted, tour_cost
@@ -19,12 +19,11 @@ from gtsplab._search.tours.construction import plain_tour, with_ends_at_depot
 from gtsplab._search.tours.crowding import crowded_stops
 from gtsplab._search.tours.fragments import joined_greedily
 from gtsplab._solvers.auto.regions import needs_regions
-from gtsplab._solvers.lns.coarse import no_coarse_costs
-from gtsplab._solvers.lns.nearness import Nearness
+from gtsplab._solvers.lns.coarse import NO_COARSE_COSTS
+from gtsplab._solvers.lns.nearness import Nearness, can_scan
 from gtsplab._solvers.lns.steps import MOST_REMOVED, Schedule, Stepper
 from gtsplab._solvers.survey import QUICK_BREADTH, Survey
 
-_MANY_VERTICES = 1200
 _LEAST_GAIN = 0.002  # A round that gains less than this share of the cost is the last.
 _STOPS_PER_REPORT = 10_000  # A long round reports its tour on the way, so that a time limit does not waste it,
 _MOST_REPORTS = 6  # but not too often, as each report is checked.
@@ -38,7 +37,7 @@ _MOST_STEPS = 4  # until the lists of near stops would go stale within one.
 
 def is_drafted(n: int, m: int) -> bool:
     """Whether to draft first. On a smaller problem, the methods are soon set up."""
-    return needs_regions(m) or (n > _MANY_VERTICES and m > 3)
+    return needs_regions(m) or (not can_scan(n, m) and m > 3)
 
 
 def drafts(problem: Problem, run: Run) -> Iterator[Ints]:
@@ -94,7 +93,7 @@ def _reorderings(problem: Problem, run: Run, tour: Ints) -> Iterator[Ints]:
 
 def _relocations(problem: Problem, run: Run, tour: Ints, steps: float) -> Iterator[Ints]:
     """By removal and insertion, with so many steps for each cluster."""
-    nearness = Nearness(nearest_among(problem, tour, _NEAR_STOPS), ints(problem.m, 0), no_coarse_costs())
+    nearness = Nearness(nearest_among(problem, tour, _NEAR_STOPS), NO_COARSE_COSTS)
     stepper = Stepper(problem, nearness, run.random())
     heat = _HEAT * stepper.calibrate(tour)
     for centres in _in_parts(problem.cluster_of[tour]):

@@ -9,21 +9,41 @@ A stretch of the *donor* replaces the stretch of the *parent* that runs between 
 
 from typing import NamedTuple
 
-from gtsplab._core.arrays import Flags, Ints, Longs
-from gtsplab._core.jit import helper, inline, kernel
-from gtsplab._core.random import Random, below
-from gtsplab._search.compiled.problem import HUGE, UNBEATEN, Problem, cluster_at, cost, wrapped
+from gtsplab._core.arrays import Flags, Ints, flags, ints
+from gtsplab._core.jit import helper, inline, kernel, pasted
+from gtsplab._core.random import below
+from gtsplab._search.compiled.problem import HUGE, UNBEATEN, Problem, cluster_at, cost, halted, tour_cost, wrapped
 from gtsplab._search.tours.population import Population, has_edge
 from gtsplab._solvers.lns.insertion import insert
-from gtsplab._solvers.lns.links import Links, load, write_tour
-from gtsplab._solvers.lns.repair import Repair, begin_step, list_if_long
+from gtsplab._solvers.lns.links import load, write_tour
+from gtsplab._solvers.lns.repair import begin_step, forget_places
+from gtsplab._solvers.lns.steps import Schedule, Tools, take_steps
+
+_LONGEST_GRAFT = 0.5  # As a share of the tour.
+_LEAST_WORK = 4  # In steps: what even a child without seams costs.
 
 
-class Grafter(NamedTuple):
-    links: Links
-    repair: Repair
-    random: Random
-    grafted: Flags  # Scratch, for each cluster.
+class Brood(NamedTuple):
+    """What one round of breeding is to do."""
+
+    members: Ints  # Of the population. No other thread has them.
+    steps: int  # In all.
+    child: Schedule  # Its steps are for each vertex at a seam.
+    separation: int  # Two members that differ in no more edges than this are *alike*.
+
+
+class Nursery(NamedTuple):
+    """One thread's scratch space."""
+
+    tools: Tools
+    grafted: Flags  # For each cluster.
+    seams: Ints
+    child: Ints
+    best: Ints
+
+
+def new_nursery(m: int, tools: Tools) -> Nursery:
+    return Nursery(tools, grafted=flags(m), seams=ints(m), child=ints(m), best=ints(m))
 
 
 @helper
@@ -48,11 +68,14 @@ def _gap_for(problem: Problem, parent: Ints, grafted: Flags, first: int, last: i
     return entry, lost
 
 
-@kernel
-def graft(problem: Problem, grafter: Grafter, parent: Ints, donor: Ints, length: int, child: Ints) -> None:
-    """Take `length` clusters from a random position of the donor."""
-    links, repair, random, grafted = grafter
+@pasted
+def _graft(problem: Problem, nursery: Nursery, parent: Ints, donor: Ints) -> None:
+    """Make the nursery's child, with a random stretch of the donor."""
+    links, repair, random, _ = nursery.tools
+    grafted = nursery.grafted
+    child = nursery.child
     m = len(parent)
+    length = 2 + below(random, max(1, int(_LONGEST_GRAFT * m) - 2))
     start = below(random, len(parent))
     for step in range(m):
         child[step] = donor[wrapped(start + step, m)]
@@ -80,8 +103,7 @@ def graft(problem: Problem, grafter: Grafter, parent: Ints, donor: Ints, length:
             child[kept] = vertex
             kept += 1
     load(problem, links, child[:kept])
-    for vertex in child[:kept]:
-        list_if_long(links, repair, cluster_at(problem, vertex))
+    forget_places(repair)
     insert(problem, links, repair, random, HUGE)
     write_tour(links, child)
 
@@ -91,9 +113,9 @@ def _member_has(problem: Problem, population: Population, member: int, tail: int
     return has_edge(problem, population.tours[member], population.positions[member], tail, head)
 
 
-@kernel
-def find_seams(problem: Problem, population: Population, parent: int, donor: int, child: Ints, seams: Ints) -> int:
-    """List the child's vertices at edges that it did not inherit. Returns their number."""
+@helper
+def _find_seams(problem: Problem, population: Population, parent: int, donor: int, child: Ints, seams: Ints) -> int:
+    """List the child's clusters at edges that it did not inherit. Returns their number."""
     m = len(child)
     count = 0
     arrives_by_new_edge = False
@@ -104,19 +126,62 @@ def find_seams(problem: Problem, population: Population, parent: int, donor: int
             problem, population, donor, tail, head
         )
         if position >= 0 and (arrives_by_new_edge or not inherited):
-            seams[count] = tail
+            seams[count] = cluster_at(problem, tail)
             count += 1
         arrives_by_new_edge = not inherited
     return count
 
 
 @kernel
-def count_differences(problem: Problem, population: Population, tour: Ints, differences: Longs) -> None:
-    """For each member, the number of `tour`'s edges that it lacks."""
-    for member in range(len(differences)):
-        differences[member] = 0
-        tail = tour[len(tour) - 1]
-        for head in tour:
-            if not _member_has(problem, population, member, tail, head):
-                differences[member] += 1
-            tail = head
+def count_differences(problem: Problem, population: Population, member: int, tour: Ints, most: int) -> int:
+    """The number of `tour`'s edges that a member lacks, or any number above `most` if they are more."""
+    count = 0
+    tail = tour[len(tour) - 1]
+    for head in tour:
+        count += int(not _member_has(problem, population, member, tail, head))
+        if count > most:
+            break
+        tail = head
+    return count
+
+
+@helper
+def _admit(problem: Problem, population: Population, brood: Brood, parent: int, child: Ints, length: int) -> None:
+    """A child replaces its parent. One that is like some members must beat them, and replaces the likest."""
+    if length == population.costs[parent] and count_differences(problem, population, parent, child, 0) == 0:
+        return
+    replaced = parent
+    fewest = brood.separation + 1
+    for member in brood.members:
+        differences = count_differences(problem, population, member, child, brood.separation)
+        if differences <= brood.separation and population.costs[member] < length:
+            return
+        if differences < fewest:
+            replaced = member
+            fewest = differences
+    population.costs[replaced] = length
+    for position, vertex in enumerate(child):
+        population.tours[replaced, position] = vertex
+        population.positions[replaced, cluster_at(problem, vertex)] = position
+
+
+@kernel
+def breed(problem: Problem, population: Population, nursery: Nursery, brood: Brood) -> None:
+    tools, _, seams, child, best = nursery
+    members = brood.members
+    steps_per_seam, hot, cold, most_removed = brood.child
+    done = 0
+    while done < brood.steps and not halted(problem):
+        index = below(tools.random, len(members))
+        parent = members[index]
+        donor = members[wrapped(index + 1 + below(tools.random, len(members) - 1), len(members))]
+        _graft(problem, nursery, population.tours[parent], population.tours[donor])
+        count = _find_seams(problem, population, parent, donor, child, seams)
+        if count:
+            schedule = Schedule(steps_per_seam * count, hot, cold, most_removed)
+            length = take_steps(problem, tools, schedule, seams[:count], child, best)
+        else:
+            length = tour_cost(problem, child)
+        if length <= population.costs[parent]:
+            _admit(problem, population, brood, parent, best if count else child, length)
+        done += _LEAST_WORK + steps_per_seam * count

@@ -1,128 +1,161 @@
 """Share the time between methods by how well they do.
 
-All get a short *trial*, and the better ones a longer one. Those that are then still level with the best take turns,
-with ever more effort, until the time is up. After each turn, the best tours so far are refined.
+Each method makes attempts, each with more effort than its last. The turn goes to the one that has had the least effort,
+times its *handicap*. That grows with the gap between its tours and the others' at the same effort, so a clear loser
+gets next to nothing, and yet none is dropped for one poor start. An *outsider* has a handicap from the start. The best
+tours of all attempts are kept and combined.
+
+Small attempts find a good tour early, but one large attempt finds a better tour than several small ones. So most of a
+time limit goes to one attempt of the leader.
 """
 
 import math
 from abc import ABC, abstractmethod
-from typing import NamedTuple
+from dataclasses import dataclass, field
 
 from gtsplab._core.arrays import Ints
-from gtsplab._search.compiled.problem import Problem, tour_cost
+from gtsplab._search.compiled.problem import Problem, tour_cost, typical_edge
 from gtsplab._search.run import Run
-from gtsplab._search.tours.merging import merged, new_merger, same_cycle
+from gtsplab._search.tours.merging import merged, new_merger
 
 
 class Method(ABC):
-    """Deadlines are on the run's clock."""
+    """An effort of 1 takes each method about as long. Deadlines are on the run's clock."""
 
     name: str
-    first_effort = 1.0  # When it has no rival, and there is a time limit.
-    brief_effort = 1.0  # When it has no rival, and there is no time limit.
+    is_anytime = False  # Whether even a large attempt has a good tour early.
 
-    def __init__(self, greatest_effort: float) -> None:
-        self.greatest_effort = greatest_effort  # Beyond this, a second attempt is worth more than a longer first one.
-        self.effort_spent = 0.0  # On the latest attempt.
-        self.cost = math.inf  # Of its best attempt.
+    def set_up(self) -> None:
+        """Called before a trial, whose time it does not take. Otherwise the first attempt does what is needed."""
+        return
 
     @abstractmethod
     def attempt(self, effort: float, deadline: float) -> Ints:
-        """Search afresh, until the effort is spent or the deadline has come."""
+        """Search until the effort is spent or the deadline has come."""
 
-    def refine(self, elite: list[Ints], deadline: float) -> Ints:
-        """Briefly try to improve on the winners of earlier attempts, which come best first."""
+    def refine(self, elite: list[Ints], effort: float, deadline: float) -> Ints:
+        """Try to improve on the winners of earlier attempts, which are several and come best first."""
         return elite[0]
 
 
-class _Trial(NamedTuple):
-    effort: float  # Infinity stands for each method's greatest.
-    share: float  # The most of the time left that one method gets.
-    margin: float  # A method that is farther behind the best is dropped.
-    places: int  # A method that is not among the first so many is dropped.
+_SECONDS = 0.002  # For each cluster, at an effort of 1. It is a guess, until an attempt has been timed.
+_FIRST_EFFORT = 0.0015  # For each cluster,
+_GREATEST_FIRST_EFFORT = 0.4  # up to this.
+_TRIAL_EFFORT = 0.2  # Without a time limit, as a share of the whole.
+_GROWTH = 2.0  # Of the effort, from a method's attempt to its next.
+GREATEST_EFFORT = 64  # Beyond this, a second attempt is worth more than a longer first one.
+_REFINING_SHARE = 0.3  # Of an attempt's effort.
+_ELITE = 20  # Winners of attempts that are kept.
+
+_TELLING_GAP = 0.005  # A gap of this share of a tour doubles a handicap,
+_GAP_POWER = 1.5  # before that is raised to this power.
+_IDLE_HANDICAP = 2.5  # For each attempt in a row that has found nothing new,
+_MOST_IDLE = 3  # up to so many.
+_OUTSIDERS_HANDICAP = 3.0
+_LEVEL = 8  # A method helps to refine if its handicap is at most so many times the least.
+
+# Shares of the time.
+_TRIAL_SHARE = 0.03  # The most for the first attempt of each favourite, if there are several.
+_GROWING_SHARE = 0.2  # For all attempts before the large one.
+_TURN_SHARE = 0.92  # Of what is left, for a later attempt. The rest is for refining.
 
 
-_TRIALS_WITHOUT_LIMIT = (
-    _Trial(effort=0.25, share=1, margin=0.03, places=2),
-    _Trial(effort=1, share=1, margin=0.03, places=2),
-)
-_TRIALS_WITH_LIMIT = (
-    # It gives an early tour. It drops nobody, as a method may spend most of it on setting up.
-    _Trial(effort=0.25, share=0.005, margin=math.inf, places=9),
-    _Trial(effort=math.inf, share=0.04, margin=0.06, places=2),
-    _Trial(effort=math.inf, share=0.12, margin=0.005, places=2),
-)
-_EASY = 100  # With fewer clusters than this, a race without a time limit needs much less effort.
-_TURN_SHARE = 0.92  # Of the time left. The rest is for refining.
-_GROWTH = 1.4  # Of the effort, from one turn to a method's next.
-_MOST_GROWTH = 20  # Of the effort, in all.
-_ELITE = 12  # Winners of attempts that are kept.
+@dataclass
+class _Runner:
+    method: Method
+    first_handicap: float
+    effort: float  # Of its next attempt.
+    seconds: float  # That attempt is likely to take so long.
+    lag: float = 1  # What its attempts multiply its handicap by.
+    spent: float = 0
+    idle: int = 0
+    costs: list[int] = field(default_factory=list)  # Of its attempts.
+
+    @property
+    def handicap(self) -> float:
+        return self.first_handicap * self.lag
 
 
 class Race:
-    def __init__(self, problem: Problem, run: Run, methods: list[Method]) -> None:
+    def __init__(self, problem: Problem, run: Run, favourites: list[Method], outsiders: list[Method]) -> None:
         self._problem = problem
         self._run = run
-        self._leaders = methods
-        self._refiners = methods
+        effort = min(_FIRST_EFFORT * problem.m, _GREATEST_FIRST_EFFORT)
+        seconds = effort * _SECONDS * problem.m
+        self._favourites = [_Runner(method, 1, effort, seconds) for method in favourites]
+        others = [_Runner(method, _OUTSIDERS_HANDICAP, effort, seconds) for method in outsiders]
+        self._runners = self._favourites + others
         self._merger = new_merger(problem.m)
         self._elite = {} if run.initial is None else {tour_cost(problem, run.initial): run.initial}
 
-    def run_briefly(self) -> None:
+    def run_briefly(self, effort: float) -> None:
         """With fixed efforts, so that a seed decides the result."""
-        if len(self._leaders) == 1:
-            self._attempt(self._leaders[0], self._leaders[0].brief_effort, share=1)
-        else:
-            difficulty = min(1, self._problem.m / _EASY) ** 2
-            for trial in _TRIALS_WITHOUT_LIMIT:
-                self._hold(trial._replace(effort=difficulty * trial.effort))
-        self._refine()
+        if len(self._favourites) > 1:
+            for runner in self._favourites:
+                self._take_turn(runner, _TRIAL_EFFORT * effort, math.inf)
+        self._take_turn(self._leader(), effort, math.inf)
 
     def fill_time(self) -> None:
-        if len(self._leaders) == 1:
-            self._attempt(self._leaders[0], self._leaders[0].first_effort, share=1)
-            self._refine()
-        for trial in _TRIALS_WITH_LIMIT:
-            if len(self._leaders) > 1:
-                self._hold(trial)
-        growth = 1.0
-        while not self._run.stopped:
-            for method in self._leaders:
-                self._attempt(method, growth * method.greatest_effort, _TURN_SHARE)
-                self._refine()
-            growth = min(growth * _GROWTH, _MOST_GROWTH)
-
-    def _hold(self, trial: _Trial) -> None:
-        for method in self._leaders:
-            self._attempt(method, min(trial.effort, method.greatest_effort), trial.share)
-        ranked = sorted(self._leaders, key=lambda method: method.cost)
-        level = [method for method in ranked if not method.cost - ranked[0].cost > trial.margin * abs(ranked[0].cost)]
-        # The runner-up of the last trial often adds what the winner lacks.
-        self._refiners = self._leaders if len(ranked) <= 2 else level
-        self._leaders = level[: trial.places]
-
-    def _attempt(self, method: Method, effort: float, share: float) -> None:
         run = self._run
-        if run.has_time():
-            tour = method.attempt(effort, run.elapsed() + share * run.remaining())
-            method.cost = min(method.cost, tour_cost(self._problem, tour))
-            method.effort_spent = effort
-            run.statistics[f"{method.name}_attempts"] = run.statistics.get(f"{method.name}_attempts", 0) + 1
-            self._keep(tour)
+        seconds = run.remaining()
+        if len(self._favourites) > 1:
+            for runner in self._favourites:
+                runner.method.set_up()
+                self._take_turn(runner, runner.effort, run.elapsed() + _TRIAL_SHARE * seconds)
+        needs_small_attempts = len(self._runners) > 1 or not self._runners[0].method.is_anytime
+        while not run.stopped:
+            runner = min(self._runners, key=lambda runner: (runner.spent + runner.effort) * runner.handicap)
+            if needs_small_attempts and run.remaining() - runner.seconds > (1 - _GROWING_SHARE) * seconds:
+                self._take_turn(runner, runner.effort, run.elapsed() + _GROWING_SHARE * seconds)
+            else:
+                self._take_turn(self._leader(), GREATEST_EFFORT, run.elapsed() + _TURN_SHARE * run.remaining())
 
-    def _refine(self) -> None:
+    def _leader(self) -> _Runner:
+        """Of those that have been tried, or else the first."""
+        tried = [runner for runner in self._runners if runner.costs]
+        return min(tried, key=lambda runner: runner.handicap, default=self._runners[0])
+
+    def _take_turn(self, runner: _Runner, effort: float, deadline: float) -> None:
         run = self._run
-        for place, method in enumerate(self._refiners):
-            if not run.stopped:
-                deadline = run.elapsed() + run.remaining() / (len(self._refiners) - place)
-                self._keep(method.refine(list(self._elite.values()), deadline))
+        if not run.has_time():
+            return
+        method = runner.method
+        run.statistics[f"{method.name}_attempts"] = run.statistics.get(f"{method.name}_attempts", 0) + 1
+        began = run.elapsed()
+        tour = method.attempt(effort, deadline)
+        length = tour_cost(self._problem, tour)
+        runner.costs.append(length)
+        runner.idle = min(runner.idle + 1, _MOST_IDLE) if length in self._elite else 0
+        runner.spent += effort
+        runner.effort = min(effort * _GROWTH, GREATEST_EFFORT)
+        # One that was cut short says only that the next would take too long.
+        runner.seconds = _GROWTH * (run.elapsed() - began) if run.elapsed() < deadline else math.inf
+        self._keep(tour)
+        self._set_lags()
+        if len(self._elite) > 1:
+            self._refine(_REFINING_SHARE * effort, min(run.remaining(), _REFINING_SHARE * (deadline - began)))
+
+    def _set_lags(self) -> None:
+        telling_gap = _TELLING_GAP * self._problem.m * typical_edge(self._problem, self._elite[min(self._elite)])
+        for runner in self._runners:
+            if runner.costs:
+                record = min(cost for other in self._runners for cost in other.costs[: len(runner.costs)])
+                gap = min(runner.costs) - record
+                runner.lag = (1 + gap / telling_gap) ** _GAP_POWER * _IDLE_HANDICAP**runner.idle
+
+    def _refine(self, effort: float, seconds: float) -> None:
+        run = self._run
+        least = min(runner.handicap for runner in self._runners)
+        refiners = [runner.method for runner in self._runners if runner.costs and runner.handicap <= _LEVEL * least]
+        for method in refiners:
+            if run.has_time():
+                self._keep(method.refine(list(self._elite.values()), effort, run.elapsed() + seconds / len(refiners)))
 
     def _keep(self, tour: Ints) -> None:
         problem = self._problem
         best = self._run.best_tour
         tours = [tour]
-        # A small instance is often done after one attempt, and then merging need not even be compiled.
-        if best is not None and not same_cycle(problem, tour, best):
+        if best is not None and tour_cost(problem, tour) != tour_cost(problem, best):
             tours.append(merged(problem, self._merger, tour, best))
         self._run.offer(tours[-1])
         elite = self._elite | {tour_cost(problem, tour): tour for tour in tours}

@@ -10,13 +10,12 @@ from gtsplab._search.compiled.problem import tour_cost
 from gtsplab._search.lin_kernighan.descent import descend
 from gtsplab._search.run import Run
 from gtsplab._search.tours.construction import plain_tour
-from gtsplab._solvers.auto.arc_prices import measure_prices
 from gtsplab._solvers.auto.beam import complete, new_guide
 from gtsplab._solvers.survey import Survey
 from gtsplab._solvers.teamwork import Team
 
 _KEPT_TOURS = 8  # From which stretches are taken.
-_LONGEST_STRETCH = 0.5  # As a share of the tour.
+_LONGEST_STRETCH = 0.4  # As a share of the tour.
 _FRESH_STARTS = 0.2  # The share of the searches that keep nothing.
 # A beam's last few steps are forced, and dear. Lin-Kernighan repairs one of its tours for each so many of its paths.
 _PATHS_PER_REPAIR = 150
@@ -27,8 +26,8 @@ class Rebuilding:
         self._problem = survey.problem
         self._run = run
         self._team = team
-        self._guide = new_guide(survey.problem, measure_prices(survey.problem), run.generator)
-        self._descents = [survey.new_descent(deep=True) for _ in range(team.size)]
+        self._guide = new_guide(survey.problem, survey.prices, run.generator)
+        self._descents = [survey.priced_descent() for _ in range(team.size)]
         self._randoms = [run.random() for _ in range(team.size)]
         self._kept: dict[int, Ints] = {}  # By cost.
 

@@ -12,13 +12,14 @@ from gtsplab._core.arrays import Flags, Ints, flags
 from gtsplab._search.compiled.problem import MATRIX, NO_VERTEX, Problem, costs_between, edge_costs, tour_cost
 from gtsplab._search.run import Run
 from gtsplab._search.tours.merging import merged, new_merger
-from gtsplab._solvers.auto.race import Method
+from gtsplab._solvers.auto.race import GREATEST_EFFORT, Method
 from gtsplab._solvers.eax.evolution import Evolution
+from gtsplab._solvers.survey import Survey
 from gtsplab._solvers.teamwork import Team
 
 _REGIONS_FROM = 1000  # Clusters. One population's time grows faster than that of regions.
-_CLUSTERS_PER_TOUR = 8  # A larger population can sort out a larger region.
-_SMALLEST_REGION = 250  # Clusters.
+_CLUSTERS_PER_TOUR = 5  # A larger population can sort out a larger region.
+_SMALLEST_REGION = 160  # Clusters.
 _LARGEST_REGION = 900  # Clusters.
 _MOST_VERTICES = 4500  # In a region, whose costs are stored as a matrix.
 _CLUSTERS_PER_LONG_EDGE = 20  # For so many clusters, a region also gets one of the tour's longest edges.
@@ -27,12 +28,13 @@ _LEFT_WAITING = 0.1  # The last few clusters lie between regions. The next sweep
 
 _FIRST_POPULATION = 12  # For a quick first sweep.
 _UNHURRIED_POPULATION = 40  # For the second and last sweep, if there is no time limit.
+_POPULATION = 30  # For a sweep with an effort of 1.
 _LARGEST_POPULATION = 120  # Beyond this, another sweep gains more.
 _SWEEPS_AHEAD = 2.5  # The time left is planned for so many. Each moves the borders, which the last could not cross.
 _STALLED = 5e-5  # After a sweep that gains less than this share of the cost, the whole tour is evolved.
 
 # For evolving the whole. Times are in units of the first sweep's time.
-_WHOLE_AT_3000 = 20  # The least that it needs at 3,000 clusters.
+_WHOLE_AT_3000 = 10  # The least that it needs at 3,000 clusters.
 _RESERVE = 22  # Kept for sweeps that polish its tour.
 _MOST_RESERVED = 0.35  # Of the time left.
 _LARGEST_WHOLE_POPULATION = 500  # It is made smaller if time is short.
@@ -91,27 +93,26 @@ class _Part:
 
 
 class Regions(Method):
-    """Each attempt goes on from the last. Up to an effort of 1 its sweeps are fixed; above that they fill its time."""
+    """Edge assembly for a large problem. Each attempt is a sweep that goes on from the best tour."""
 
-    name = "regions"
-    first_effort = math.inf
+    name = "eax"
+    is_anytime = True
 
     def __init__(self, problem: Problem, run: Run, team: Team) -> None:
-        super().__init__(greatest_effort=math.inf)
         self._problem = problem
         self._run = run
         self._team = team
-        assert run.best_tour is not None  # The draft.
-        self._tour = run.best_tour
 
     def attempt(self, effort: float, deadline: float) -> Ints:
-        if effort > 1:
+        assert self._run.best_tour is not None  # The draft, at least.
+        self._tour = self._run.best_tour
+        if effort == GREATEST_EFFORT:
             self._fill_time(deadline)
-            return self._tour
-        if self.effort_spent == 0:
+        elif deadline == math.inf:
             self._sweep(_FIRST_POPULATION, deadline)
-        if effort == 1:
             self._sweep(_UNHURRIED_POPULATION, deadline)
+        else:
+            self._sweep(int(np.clip(effort * _POPULATION, _FIRST_POPULATION, _LARGEST_POPULATION)), deadline)
         return self._tour
 
     def _fill_time(self, deadline: float) -> None:
@@ -143,10 +144,9 @@ class Regions(Method):
         seconds = remaining - min(_RESERVE * quick_sweep, _MOST_RESERVED * remaining)
         if seconds < quick_sweep * _WHOLE_AT_3000 * (problem.m / 3000) ** 0.8:
             return
-        run.statistics["eax_attempts"] = run.statistics.get("eax_attempts", 0) + 1
         evolution = Evolution(problem, run, self._team)
         end = run.elapsed() + seconds
-        found = evolution.evolve(evolution.local_optima(_LARGEST_WHOLE_POPULATION, end), end)
+        found = evolution.evolve(evolution.local_optima(_LARGEST_WHOLE_POPULATION, end), end, guest=self._tour)
         self._tour = merged(problem, new_merger(problem.m), found, self._tour)
         run.offer(self._tour)
 
@@ -178,8 +178,8 @@ def _swept(problem: Problem, run: Run, team: Team, tour: Ints, population: int, 
         part = _Part(problem, tour, inside)
         if part.problem.m < 4:
             continue
-        evolution = Evolution(part.problem, run, team, offers=False)
-        found = evolution.evolve(evolution.local_optima(population, deadline), deadline)
+        evolution = Evolution(part.problem, run, team, offers=False, survey=Survey(part.problem, run))
+        found = evolution.evolve(evolution.local_optima(population, deadline), deadline, guest=part.tour)
         tour = part.whole_tour(merged(part.problem, new_merger(part.problem.m), found, part.tour))
         run.offer(tour)
     return tour

@@ -1,22 +1,50 @@
-"""What auto measures on an instance."""
+"""What auto measures on an instance. It takes samples, so that measuring takes no time to speak of."""
 
 import math
 
 import numpy as np
 
+from gtsplab._core.arrays import Ints, Longs, ints, longs
+from gtsplab._core.jit import kernel
 from gtsplab._search.compiled.neighbours import nearest_vertices
-from gtsplab._search.compiled.problem import Problem
+from gtsplab._search.compiled.problem import MATRIX, Problem, alternatives, fill_row, halted
 
-# Samples, so that measuring takes no time to speak of.
-_SAMPLED_CLUSTERS = 48
-_SAMPLED_MEMBERS = 6
-_SAMPLED_TAILS = 200
-# The nearest vertices that are compared. Good tours seldom use farther ones.
-_NEIGHBOURS = 6
+_SAMPLED_CLUSTERS = 32
+_SAMPLED_MEMBERS = 3  # Of each, besides its first.
 _LANDMARK_RANK = 2  # Where a vertex is, is told by this one of its nearest. The first two may be an open path's ends.
-_CLUSTERS_IN_REACH = 8  # A vertex reaches as many others as so many clusters hold.
-_MOST_IN_REACH = 400  # Vertices.
-_LARGEST_REACH = 0.3  # As a share of all vertices.
+_CLUSTERS_IN_REACH = 8  # A vertex reaches as many others as so many clusters hold,
+_LARGEST_REACH = 0.3  # but at most this share of all.
+_SHORT_ARCS = 6  # From each vertex. Good tours seldom use farther ones.
+
+
+@kernel
+def _count_nearer(problem: Problem, tails: Ints, heads: Ints, costs: Longs, counts: Ints) -> None:
+    for index, tail in enumerate(tails):
+        if halted(problem):
+            return
+        fill_row(problem, tail, costs)
+        limit = costs[heads[index]]
+        count = 0
+        for length in costs:
+            count += int(length < limit)
+        for vertex in alternatives(problem, tail):
+            count -= int(costs[vertex] < limit)
+        counts[index] = count
+
+
+def _share_out_of_reach(problem: Problem, tails: Ints, heads: Ints) -> float:
+    nearer = ints(len(tails))
+    _count_nearer(problem, tails, heads, longs(problem.n), nearer)
+    reach = min(_CLUSTERS_IN_REACH * problem.n // problem.m, math.ceil(_LARGEST_REACH * problem.n))
+    return float((nearer >= reach).mean())
+
+
+def _landmarks(problem: Problem, vertices: Ints) -> Ints:
+    return nearest_vertices(problem, _LANDMARK_RANK + 1, of=vertices).heads[:, -1].copy()
+
+
+def _sample(clusters: Longs) -> Longs:
+    return clusters[:: 1 + len(clusters) // _SAMPLED_CLUSTERS]
 
 
 def scatter(problem: Problem) -> float:
@@ -29,18 +57,28 @@ def scatter(problem: Problem) -> float:
     are_two_way_tasks = sizes.max() == 2 and problem.reversible and not problem.symmetric
     if len(eligible) == 0 or are_two_way_tasks:
         return 0.0
-    clusters = eligible[np.linspace(0, len(eligible) - 1, min(len(eligible), _SAMPLED_CLUSTERS)).astype(int)]
-    ranks = np.arange(_SAMPLED_MEMBERS) * sizes[clusters, None] // _SAMPLED_MEMBERS
-    vertices = (problem.start[clusters, None] + ranks).astype(np.int32)
-    reach = min(_CLUSTERS_IN_REACH * problem.n // problem.m, _MOST_IN_REACH, math.ceil(_LARGEST_REACH * problem.n))
-    heads = nearest_vertices(problem, reach, of=vertices.ravel()).heads.reshape(*vertices.shape, -1)
-    is_far = ~(heads == heads[:, :1, min(_LANDMARK_RANK, reach - 1), None]).any(axis=2)
-    return float(is_far[vertices != vertices[:, :1]].mean()) * len(eligible) / problem.m
+    clusters = _sample(eligible)
+    firsts = problem.start[clusters]
+    ranks = 1 + np.arange(_SAMPLED_MEMBERS) * (sizes[clusters, None] - 1) // _SAMPLED_MEMBERS
+    others = (firsts[:, None] + ranks).astype(np.int32).ravel()
+    landmarks = _landmarks(problem, firsts).repeat(_SAMPLED_MEMBERS)
+    return _share_out_of_reach(problem, others, landmarks) * len(eligible) / problem.m
+
+
+def disorder(problem: Problem) -> float:
+    """How often a near vertex of a near vertex is far: 0 for points in space, near 1 for random costs.
+
+    Where it is high, to put a vertex into a short edge makes a long one.
+    """
+    if problem.access != MATRIX:
+        return 0.0
+    tails = problem.start[_sample(np.arange(problem.m))]
+    return _share_out_of_reach(problem, tails, _landmarks(problem, _landmarks(problem, tails)))
 
 
 def skew(problem: Problem) -> float:
     """How much a matrix's short arcs differ from their reverses: 0 if symmetric, near 1 if unrelated."""
-    tails = np.linspace(0, problem.n - 1, min(problem.n, _SAMPLED_TAILS)).astype(np.int32)
-    heads, forward = nearest_vertices(problem, _NEIGHBOURS, of=tails)
+    tails = problem.start[_sample(np.arange(problem.m))]
+    heads, forward = nearest_vertices(problem, _SHORT_ARCS, of=tails)
     backward = problem.matrix[heads, tails[:, None]].astype(float)
     return float(np.mean(np.abs(backward - forward) / (np.abs(backward) + np.abs(forward) + 1)))

@@ -1,6 +1,11 @@
 """Choose the methods for an instance, and share the time between them."""
 
+import math
+from collections.abc import Sequence
+from typing import get_args
+
 import numpy as np
+from pydantic import Field
 
 from gtsplab._core.settings import Settings
 from gtsplab._model.costs import Indices
@@ -8,25 +13,30 @@ from gtsplab._search.compiled.mirroring import with_mirror
 from gtsplab._search.compiled.problem import Problem
 from gtsplab._search.run import Run
 from gtsplab._search.tours.enumeration import enumeration_work, solve_by_enumeration
+from gtsplab._solvers.auto.choice import MethodName, new_race
 from gtsplab._solvers.auto.draft import drafts, is_drafted
-from gtsplab._solvers.auto.methods import suitable_methods
-from gtsplab._solvers.auto.race import Race
 from gtsplab._solvers.teamwork import Team
 
+_ALL = get_args(MethodName)
 _ENUMERATION_WORK = 3e7  # Costs looked at. Up to here, a proof takes no longer than a search.
 _SHARE_WITHOUT_LIMIT = 0.5  # Of that, as the search is then a brief one.
 _MORE_FOR_THREE = 100  # With only three clusters there is no other search to speak of.
 
+_BRIEF_EFFORT = 1.3  # The most that a run without a time limit gets,
+_FULL_EFFORT_FROM = 120  # between these numbers of clusters.
+_FULL_EFFORT_UP_TO = 1000
+_FEWEST_COUNTED = 30  # With fewer clusters, less effort would save no time to speak of.
+
 
 class Parameters(Settings):
-    """There are none."""
+    methods: list[MethodName] = Field(list(_ALL), min_length=1, description="the methods that may be raced")
 
 
 def solve(problem: Problem, parameters: Parameters, run: Run) -> None:
     if enumerates(np.diff(problem.start), run):
         solve_by_enumeration(problem, run)
     else:
-        search(problem, run, fills_time=run.time_limit is not None)
+        search(problem, run, run.time_limit is not None, parameters.methods)
 
 
 def enumerates(sizes: Indices, run: Run) -> bool:
@@ -39,7 +49,7 @@ def is_tiny(sizes: Indices) -> bool:
     return enumeration_work(sizes) < most_work
 
 
-def search(problem: Problem, run: Run, fills_time: bool) -> None:
+def search(problem: Problem, run: Run, fills_time: bool, methods: Sequence[MethodName] = _ALL) -> None:
     problem = with_mirror(problem)
     if is_drafted(problem.n, problem.m):
         for tour in drafts(problem, run):
@@ -48,8 +58,13 @@ def search(problem: Problem, run: Run, fills_time: bool) -> None:
         if not run.has_time():
             return
     with Team(run.threads) as team:
-        race = Race(problem, run, suitable_methods(problem, run, team, briefly=not fills_time))
+        race = new_race(problem, run, team, methods)
         if fills_time:
             race.fill_time()
         else:
-            race.run_briefly()
+            race.run_briefly(_brief_effort(problem.m))
+
+
+def _brief_effort(m: int) -> float:
+    """Few clusters need little. With very many, the time should grow more slowly than their number."""
+    return _BRIEF_EFFORT * min(max(m, _FEWEST_COUNTED) / _FULL_EFFORT_FROM, 1, math.sqrt(_FULL_EFFORT_UP_TO / m))

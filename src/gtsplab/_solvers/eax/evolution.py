@@ -1,13 +1,15 @@
 """Grow a population, and evolve it until it has converged or its time is up."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
 from gtsplab._core.arrays import Ints, Longs
 from gtsplab._core.limits import require_memory
-from gtsplab._search.compiled.neighbours import candidate_arcs, nearest_clusters
+from gtsplab._core.random import Random
+from gtsplab._search.compiled.neighbours import Candidates, candidate_arcs, nearest_clusters
 from gtsplab._search.compiled.problem import HUGE, Problem, typical_edge
 from gtsplab._search.lin_kernighan.descent import descend, new_descent
 from gtsplab._search.run import Run
@@ -17,12 +19,16 @@ from gtsplab._search.tours.population import Population, fittest, new_population
 from gtsplab._solvers.eax.child import new_child
 from gtsplab._solvers.eax.crossover import Style, Worker, cross, new_worker
 from gtsplab._solvers.eax.diversity import EdgeCounts, count_edges, record_changes
+from gtsplab._solvers.founders import Founder, Founding
+from gtsplab._solvers.lns.founding import InsertingFounder
+from gtsplab._solvers.survey import QUICK_BREADTH, Survey
 from gtsplab._solvers.teamwork import Team
 
 CHILDREN = 15  # Tried for each pair of parents. More cost time and gain little.
 _NEAR_CLUSTERS = 10  # Where a sub-tour is joined to another, and where candidate arcs lead.
 _CANDIDATES = 10  # Arcs from each vertex for the first local optima, which need not be good.
-_BREADTH = (5, 3)  # So their moves are 3-opt moves, and are not chained.
+_SCANNED_PER_VERTEX = 90  # With more clusters for each vertex of a cluster, they are not made by insertion.
+_FOUNDER_STEPS = 1.0  # For each cluster, if they are made by insertion.
 # If so many lists of candidates end in a long tie, they leave out arcs that are just as cheap. Without reversals, few
 # moves are then left, and both kinds of list are made longer.
 _TIED_SHARE = 0.4
@@ -39,7 +45,7 @@ _LATEST_WEIGHT = 0.3  # Of the last generation in that share.
 _STALLED = 0.2  # Below this success, children take blocks of cycles.
 _STALLED_WHEN_LATE = 0.5  # The same, when time runs short.
 _FRESH_SUCCESS = 0.5  # What the success is reset to then, so that blocks get a few generations to show their worth.
-_CONVERGED = 0.01  # Below this success with blocks, the evolution is over.
+_CONVERGED = 0.04  # Below this success with blocks, the evolution is over.
 
 # Shares of an evolution's time.
 _GROWING_AT_600 = 0.11  # What growing the population takes at 600 clusters. With more clusters it takes less.
@@ -51,44 +57,56 @@ _CLOSING_FROM = 0.85  # From here on it gives up diversity, and then more and mo
 class Evolution:
     """Deadlines are on the run's clock."""
 
-    def __init__(self, problem: Problem, run: Run, team: Team, children: int = CHILDREN, offers: bool = True) -> None:
-        """Without `offers`, the problem is only a part of the run's, and its tours are not reported."""
+    def __init__(
+        self,
+        problem: Problem,
+        run: Run,
+        team: Team,
+        children: int = CHILDREN,
+        offers: bool = True,
+        survey: Survey | None = None,
+    ) -> None:
+        """Without `offers`, the problem is only a part of the run's, and its tours are not reported.
+
+        With a `survey`, the first tours are made by insertion where that suits the problem.
+        """
         self._offer: Callable[[Ints], object] = run.offer if offers else lambda tour: None
         self._problem = problem
         self._run = run
         self._team = team
         self._children = children
+        self._randoms = [run.random() for _ in range(team.size)]
         self._near, self._gaps = nearest_clusters(problem, _NEAR_CLUSTERS)
+        self._founding = Founding(self._new_founders(survey), team, run, self._offer)
+
+    def _new_founders(self, survey: Survey | None) -> Sequence[Founder]:
+        problem = self._problem
+        # A scan's time grows with the number of clusters, and a descent's with their size.
+        if survey and survey.scans and problem.reversible and problem.m**2 < _SCANNED_PER_VERTEX * problem.n:
+            return [InsertingFounder(survey, random, _FOUNDER_STEPS, outwards=False) for random in self._randoms]
         candidates = candidate_arcs(problem, self._near, _CANDIDATES)
         if not problem.reversible and _are_tied(candidates.costs):
             self._near, self._gaps = nearest_clusters(problem, _WIDENING * _NEAR_CLUSTERS)
             candidates = candidate_arcs(problem, self._near, _WIDENING * _CANDIDATES)
-        self._descents = [new_descent(problem, candidates, breadth=_BREADTH, chain_length=1) for _ in range(team.size)]
-        self._randoms = [run.random() for _ in range(team.size)]
+        return [partial(self._descended, candidates, random) for random in self._randoms]
+
+    def _descended(self, candidates: Candidates, random: Random, count: int) -> Iterator[Ints]:
+        descent = new_descent(self._problem, candidates, breadth=QUICK_BREADTH, chain_length=1)
+        for _ in range(count):
+            tour = nearest_neighbour_tour(self._problem, self._near, random, _NOISE)
+            descend(self._problem, descent, random, tour)
+            yield tour[None]
 
     def local_optima(self, size: int, deadline: float = math.inf) -> Ints:
         """`size` tours, or as many as can probably be evolved by `deadline`."""
-        problem = self._problem
-        run = self._run
-        require_memory(16 * size * problem.m, f"a population of {size} tours")
-        share = min(_MOST_GROWING, _GROWING_AT_600 * (600 / problem.m) ** 0.7)
-        enough = run.elapsed() * (1 - share) + share * deadline
+        m = self._problem.m
+        require_memory(16 * size * m, f"a population of {size} tours")
+        share = min(_MOST_GROWING, _GROWING_AT_600 * (600 / m) ** 0.7)
+        enough = self._run.elapsed() * (1 - share) + share * deadline
+        return self._founding.tours(size, _FEWEST_TOURS, enough)
 
-        def grow(member: int) -> list[Ints]:
-            tours: list[Ints] = []
-            for _ in range(member, size, self._team.size):
-                tours.append(nearest_neighbour_tour(problem, self._near, self._randoms[member], _NOISE))
-                descend(problem, self._descents[member], self._randoms[member], tours[-1])
-                if member == 0 and len(tours) == 1:
-                    self._offer(tours[0])
-                if run.stopped or (run.elapsed() > enough and len(tours) * self._team.size >= _FEWEST_TOURS):
-                    break
-            return tours
-
-        return np.array([tour for tours in self._team.each(grow) for tour in tours])
-
-    def evolve(self, tours: Ints, deadline: float = math.inf) -> Ints:
-        """The best tour that these parents lead to."""
+    def evolve(self, tours: Ints, deadline: float = math.inf, guest: Ints | None = None) -> Ints:
+        """The best tour that these parents lead to. A `guest` joins them late, so that it does not take over."""
         problem = self._problem
         run = self._run
         began = self._run.elapsed()
@@ -111,12 +129,16 @@ class Evolution:
             if not style.blocks and success < (_STALLED_WHEN_LATE if spent > _LATE_FROM else _STALLED):
                 style = style._replace(blocks=True)
                 success = _FRESH_SUCCESS
+                if guest is not None:
+                    population.tours[population.costs.argmax()] = guest
+                    population = new_population(problem, population.tours)
+                    counts = count_edges(problem, population.tours)
             if spent > _CLOSING_FROM:
                 style = style._replace(greedy=True)
                 population = _thinned(population, size, closed=(spent - _CLOSING_FROM) / (1 - _CLOSING_FROM))
         winner = population.tours[population.costs.argmin()].copy()
         for fixed_position in (0, problem.m // 2):
-            optimise_from(problem, self._descents[0].to_go, winner, fixed_position)
+            optimise_from(problem, workers[0].child.to_go, winner, fixed_position)
         self._offer(winner)
         return winner
 

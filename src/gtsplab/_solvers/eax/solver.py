@@ -9,6 +9,7 @@ from gtsplab._search.compiled.mirroring import with_mirror
 from gtsplab._search.compiled.problem import Problem
 from gtsplab._search.run import Run
 from gtsplab._solvers.eax.evolution import Evolution
+from gtsplab._solvers.survey import Survey
 from gtsplab._solvers.teamwork import Team
 
 
@@ -18,8 +19,9 @@ class Parameters(Settings):
 
 
 def solve(problem: Problem, parameters: Parameters, run: Run) -> None:
+    problem = with_mirror(problem)
     with Team(run.threads) as team:
-        evolution = Evolution(with_mirror(problem), run, team, parameters.children)
+        evolution = Evolution(problem, run, team, parameters.children, survey=Survey(problem, run))
         tours = evolution.local_optima(parameters.population, run.time_limit or math.inf)
         if run.initial is not None:
             tours[0] = run.initial

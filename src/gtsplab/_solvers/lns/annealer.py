@@ -1,8 +1,9 @@
 """Annealing by removal and insertion."""
 
 from gtsplab._core.arrays import Ints
-from gtsplab._core.random import Random, below
+from gtsplab._core.random import Random
 from gtsplab._solvers.annealing import Annealer, Cooling
+from gtsplab._solvers.lns.founding import InsertingFounder
 from gtsplab._solvers.lns.steps import Schedule, Stepper
 from gtsplab._solvers.survey import Survey
 
@@ -15,12 +16,14 @@ _CLUSTERS_PER_STAGE = 100  # A descent grows with the tour, so it waits one more
 
 class RemoveAndInsert(Annealer):
     def __init__(self, survey: Survey, random: Random, most_removed: int) -> None:
-        super().__init__(survey, random)
+        super().__init__(survey, random, survey.new_descent(deep=True))
         self._stepper = Stepper(survey.problem, survey.nearness, random)
         self._most_removed = most_removed
 
     def _first_tour(self) -> Ints:
-        return self._stepper.grow_from(below(self._random, self._problem.n))
+        if not self._survey.scans:
+            return super()._first_tour()
+        return next(InsertingFounder(self._survey, self._random, steps_per_cluster=0, outwards=True)(1))[0]
 
     def run_stage(self, heat: float) -> int:
         temperature = heat * self._stepper.calibrate(self.tour)

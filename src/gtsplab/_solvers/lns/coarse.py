@@ -1,10 +1,6 @@
-"""Costs in 32 bits, with which every edge of a tour is quickly tried as the place for a cluster.
+"""Costs in 16 bits, with which edges of a tour are quickly tried as the place for a cluster.
 
 They only choose the place. What a step costs is always reckoned with the true costs.
-
-The low bits of a coarse cost are 0. A scan adds the number of each place there, so the least sum also names its place:
-
-    | coarse cost of going through the vertex |  place  |
 """
 
 import math
@@ -12,60 +8,76 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gtsplab._core.arrays import Ints, ints
-from gtsplab._core.jit import inline, kernel
+from gtsplab._core.arrays import Ints, Longs, Shorts, longs
+from gtsplab._core.jit import kernel
 from gtsplab._core.lanes import WIDTH
-from gtsplab._search.compiled.problem import Problem, cost, edge_costs, halted, typical_edge
+from gtsplab._search.compiled.problem import Problem, alternatives, edge_costs, fill_row, halted
 
-_BITS = 29  # Of a cost with its place. Two of them and NO_PLACE add up to less than 2 ** 31.
-NO_PLACE = 2**30  # Above the sum for any real place.
-_RANGE = 2048  # In typical edges. Costs that are farther than this from a median edge are clipped.
+_BITS = 16
+_GREATEST = 2**_BITS - 1
+# Costs are clipped at some distance from a median edge. These are its limits, in typical edges.
+_LEAST_REACH = 32
+_GREATEST_REACH = 2048
+_KEYS_AT_ONCE = 2**17  # So many stay in the processor's cache.
 
 
 class CoarseCosts(NamedTuple):
-    leaving: Ints  # [tail * n + head]. It is empty if the problem is too large.
-    arriving: Ints  # [head * n + tail]
-    lowest: float  # The cost that becomes 0.
-    scale: float
-    place_bits: int
+    leaving: Shorts  # [tail * n + head]. It is empty if the problem is too large.
+    arriving: Shorts  # [head * n + tail]
 
 
-@inline
-def coarsened(coarse: CoarseCosts, length: int) -> int:
-    steps = min(max((length - coarse.lowest) * coarse.scale, 0.0), (1 << (_BITS - coarse.place_bits)) - 1.0)
-    return int(steps) << coarse.place_bits
+NO_COARSE_COSTS = CoarseCosts(leaving=np.zeros(0, np.uint16), arriving=np.zeros(0, np.uint16))
 
 
 @kernel
-def _fill(problem: Problem, coarse: CoarseCosts) -> None:
-    n = len(problem.cluster_of)
+def _fill(problem: Problem, lowest: int, dropped_bits: int, costs: Longs, leaving: Shorts) -> None:
+    n = len(costs)
     for tail in range(n):
         if halted(problem):
             return
+        fill_row(problem, tail, costs)
+        row = leaving[tail * n : (tail + 1) * n]
         for head in range(n):
-            coarse.leaving[tail * n + head] = coarsened(coarse, cost(problem, tail, head))
+            row[head] = min(max(costs[head] - lowest, 0) >> dropped_bits, _GREATEST)
+        for head in alternatives(problem, tail):
+            row[head] = _GREATEST
 
 
-def no_coarse_costs() -> CoarseCosts:
-    return CoarseCosts(leaving=ints(0), arriving=ints(0), lowest=0.0, scale=0.0, place_bits=0)
-
-
-def coarse_costs(problem: Problem, tour: Ints) -> CoarseCosts:
-    """`tour` shows which costs matter. The scale is a power of two, so that equal sums stay equal."""
+def coarse_costs(problem: Problem, tour: Ints, typical: float) -> CoarseCosts:
+    """`tour`, with its `typical` edge, shows which costs matter. The unit is a power of two, so that ties stay."""
     n = problem.n
-    place_bits = problem.m.bit_length()
-    reach = _RANGE * typical_edge(problem, tour)
-    leaving = np.zeros(n * n + WIDTH, np.int32)
-    coarse = CoarseCosts(
-        leaving=leaving,
-        arriving=leaving,
-        lowest=float(math.floor(np.median(edge_costs(problem, tour)) - reach)),
-        scale=2.0 ** (_BITS - place_bits - math.ceil(math.log2(2 * reach))),
-        place_bits=place_bits,
-    )
-    _fill(problem, coarse)
+    edges = np.sort(edge_costs(problem, tour))
+    median = int(edges[len(edges) // 2])
+    wanted = 2.0 * np.abs(edges - median)
+    reach = wanted.max(where=wanted < _GREATEST_REACH * typical, initial=_LEAST_REACH * typical)
+    dropped_bits = max(0, math.ceil(math.log2(2 * reach)) - _BITS)
+    leaving = np.zeros(n * n + WIDTH, np.uint16)
+    _fill(problem, median - 2 ** (_BITS - 1 + dropped_bits), dropped_bits, longs(n), leaving)
     if problem.symmetric:
-        return coarse
+        return CoarseCosts(leaving, leaving)
     arriving = np.zeros_like(leaving)
-    arriving[: n * n].reshape(n, n)[:] = leaving[: n * n].reshape(n, n).T
-    return coarse._replace(arriving=arriving)
+    _square(arriving, n)[:] = _square(leaving, n).T
+    return CoarseCosts(leaving, arriving)
+
+
+def nearest_by_coarse_costs(problem: Problem, coarse: CoarseCosts, count: int) -> Ints:
+    """Each vertex's nearest, in either direction. Those of its own cluster come last."""
+    n = problem.n
+    count = min(count, n)
+    vertices = np.arange(n, dtype=np.uint32)
+    nearest = np.zeros((n, count), np.int32)
+    leaving, arriving = (_square(costs, n) for costs in coarse)
+    for first in range(0, n, _KEYS_AT_ONCE // n):
+        if halted(problem):
+            break
+        rows = slice(first, first + _KEYS_AT_ONCE // n)
+        # With its vertex in the low bits of each cost, no indices need be sorted.
+        keys = np.left_shift(np.minimum(leaving[rows], arriving[rows]), _BITS, dtype=np.uint32)
+        keys |= vertices
+        keys.partition(count - 1)
+        nearest[rows] = np.sort(keys[:, :count]) & _GREATEST
+    return nearest
+
+
+def _square(costs: Shorts, n: int) -> Shorts:
+    return costs[: n * n].reshape(n, n)

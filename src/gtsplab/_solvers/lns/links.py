@@ -1,6 +1,10 @@
 """A tour as a linked list that clusters can leave and rejoin, with a journal to take that back.
 
 A cluster in the list also names a *place*: the edge that leaves it, into which another cluster can be put.
+
+A scan of places compares *keys*. The least key has the least coarse cost, and also names its place:
+
+    | coarse cost of going through a vertex there |  place  |
 """
 
 from typing import NamedTuple
@@ -10,9 +14,11 @@ import numpy as np
 from gtsplab._core.arrays import Ints, ints
 from gtsplab._core.jit import helper, inline
 from gtsplab._core.structs import Int32, Struct, Structs, new_struct, new_structs
-from gtsplab._search.compiled.problem import Problem, cluster_at, cost
-from gtsplab._solvers.lns.coarse import NO_PLACE, CoarseCosts, coarsened
+from gtsplab._search.compiled.problem import Problem, as_index, cluster_at, cost
+from gtsplab._solvers.lns.coarse import CoarseCosts
 
+PLACE_BITS = 11  # Of a key.
+NO_PLACE = 2**30  # Above the key of any real place.
 # In `Node.after`, for a cluster that is not in the tour.
 _OUT = -1
 # To take a cluster out saves three nodes, and to put it back saves two.
@@ -23,7 +29,7 @@ class Node(Struct):
     vertex: Int32  # The cluster's last one, while it is out.
     after: Int32  # A cluster.
     before: Int32
-    # For scanning the edge that leaves it: its ends' rows of coarse costs, and its place less its own coarse cost.
+    # For scanning the edge that leaves it: its ends' rows of coarse costs, and what a key gets in addition.
     tail_row: Int32
     head_row: Int32
     offset: Int32
@@ -72,7 +78,8 @@ def _connect(problem: Problem, links: Links, first: int, second: int) -> int:
     if len(links.coarse.leaving):
         tail.tail_row = tail.vertex * len(problem.cluster_of)
         tail.head_row = head.vertex * len(problem.cluster_of)
-        tail.offset = first - coarsened(links.coarse, tail.length)
+        coarse_length = np.int64(links.coarse.leaving[np.uint32(tail.tail_row + head.vertex)])
+        tail.offset = first - (int(coarse_length) << PLACE_BITS)
     return tail.length
 
 
@@ -110,22 +117,26 @@ def _note(links: Links, cluster: int) -> None:
     links.counters.entries += 1
 
 
-@helper
-def take_out(problem: Problem, links: Links, cluster: int) -> int:
-    """Returns the change in cost."""
-    node = node_of(links, cluster)
-    before = node.before
-    after = node.after
-    _note(links, before)
-    _note(links, after)
+@inline
+def take_out(problem: Problem, links: Links, place: int, clusters: Ints) -> int:
+    """Take out as many clusters after `place` as `clusters` has room for, and list them. Returns the change in cost."""
+    node = node_of(links, place)
+    old = node.length
+    cluster = as_index(node.after)
+    for index in range(len(clusters)):
+        clusters[index] = cluster
+        _note(links, cluster)
+        node = node_of(links, cluster)
+        old += node.length
+        cluster = as_index(node.after)
+        node.after = _OUT
+        node.offset = NO_PLACE
+    _note(links, place)
     _note(links, cluster)
-    old = node_of(links, before).length + node.length
-    node.after = _OUT
-    node.offset = NO_PLACE
-    return _connect(problem, links, before, after) - old
+    return _connect(problem, links, place, cluster) - old
 
 
-@helper
+@inline
 def put_in(problem: Problem, links: Links, place: int, vertex: int) -> int:
     """Returns the change in cost."""
     cluster = cluster_at(problem, vertex)

@@ -1,78 +1,97 @@
-"""Find the cheapest place for one of some vertices, which are all in one cluster.
+"""Find the cheapest place for a cluster, and its vertex there.
 
-With coarse costs, places are *scanned*: each is tried for several vertices at once, which suits any costs. A problem
-that is too large for that follows the lists of near vertices, which relies on the triangle inequality.
+With coarse costs, places are *scanned*: each is tried for several vertices at once, which suits any costs. Only now and
+then are all places scanned. In between, it is those that were best then, and those that the step has changed.
 
-Either way a few options are overlooked at random. Otherwise a cluster tends to return to where it was.
+A problem that is too large for that follows the lists of near vertices, which relies on the triangle inequality. It
+overlooks a few options at random, as a cluster would otherwise tend to return to where it was.
 """
 
 import numpy as np
 
-from gtsplab._core.arrays import Ints
 from gtsplab._core.jit import helper, inline
 from gtsplab._core.lanes import WIDTH, Lanes, all_lanes, least_lanes, load_lanes, store_lanes
 from gtsplab._core.random import Random, below, uniform
-from gtsplab._search.compiled.problem import HUGE, NO_VERTEX, UNBEATEN, Problem, as_index, cluster_at, cost, wrapped
-from gtsplab._solvers.lns.coarse import NO_PLACE
-from gtsplab._solvers.lns.links import Links, in_tour, node_of
+from gtsplab._search.compiled.problem import (
+    HUGE,
+    NO_VERTEX,
+    UNBEATEN,
+    Problem,
+    as_index,
+    cluster_at,
+    cost,
+    members,
+    wrapped,
+)
+from gtsplab._solvers.lns.links import NO_PLACE, PLACE_BITS, Links, in_tour, node_of
 from gtsplab._solvers.lns.repair import Repair
 
-_OVERLOOKED = 0.05  # The share of the vertices, and of the places.
+_USES = 5  # Of the places that a scan of all has found best.
+# Of each m * m insertions, so many take a random vertex. Some tours cannot be reached by best choices alone, and among
+# few clusters there is too little else to vary.
+_WHIMS = 10
+_OVERLOOKED = 0.05
 _SAMPLED_PLACES = 300  # The most that are tried for a cluster that is near nothing in the tour.
 
 
 @inline
 def _through(links: Links, place: int, first_vertex: int, tie_breaker: int) -> Lanes:
-    """What each vertex from `first_vertex` on would add at a place, with the place's number in the low bits."""
+    """The key of each vertex from `first_vertex` on, at a place."""
     node = node_of(links, place)
     coarse = links.coarse
     there = load_lanes(coarse.leaving, first_vertex + as_index(node.tail_row))
     back = load_lanes(coarse.arriving, first_vertex + as_index(node.head_row))
-    return (there + back + all_lanes(node.offset)) ^ all_lanes(tie_breaker)
+    return (((there + back) << all_lanes(PLACE_BITS)) + all_lanes(node.offset)) ^ all_lanes(tie_breaker)
 
 
 @inline
-def _scan_list(links: Links, places: Ints, first_vertex: int, tie_breaker: int, least: Lanes) -> Lanes:
-    for place in places:
-        least = least_lanes(least, _through(links, place, first_vertex, tie_breaker))
-    return least
-
-
-@inline
-def _scan_range(links: Links, places: range, first_vertex: int, tie_breaker: int, least: Lanes) -> Lanes:
-    for place in places:
-        least = least_lanes(least, _through(links, place, first_vertex, tie_breaker))
-    return least
-
-
-@inline
-def _by_scanning(problem: Problem, links: Links, repair: Repair, random: Random, vertices: range) -> tuple[int, int]:
-    m = len(links.nodes)
-    places = 1 << links.coarse.place_bits
-    tie_breaker = below(random, places)
-    near = repair.near_clusters[cluster_at(problem, vertices.start)]
-    passed_over = below(random, 1 + int(2 * _OVERLOOKED * m))
-    gap = below(random, m - passed_over)
+def _scan_all(links: Links, repair: Repair, vertices: range, tie_breaker: int) -> None:
     for first in range(vertices.start, vertices.stop, WIDTH):
         least = all_lanes(NO_PLACE)
-        if len(near):
-            least = _scan_list(links, near, first, tie_breaker, least)
-            least = _scan_list(links, repair.long_places[: repair.state.long_places], first, tie_breaker, least)
-        else:
-            least = _scan_range(links, range(gap), first, tie_breaker, least)
-            least = _scan_range(links, range(gap + passed_over, m), first, tie_breaker, least)
-        store_lanes(repair.scanned, first - vertices.start, least)
+        for place in range(len(links.nodes)):
+            least = least_lanes(least, _through(links, place, first, tie_breaker))
+        store_lanes(repair.keys, first - vertices.start, least)
+    for index in range(len(vertices)):
+        repair.remembered[np.uint32(vertices.start + index)] = _place_in(repair.keys[index], tie_breaker)
+
+
+@inline
+def _scan_some(links: Links, repair: Repair, vertices: range, tie_breaker: int) -> None:
+    for first in range(vertices.start, vertices.stop, WIDTH):
+        least = all_lanes(NO_PLACE)
+        for vertex in range(first, min(first + WIDTH, vertices.stop)):
+            least = least_lanes(least, _through(links, repair.remembered[np.uint32(vertex)], first, tie_breaker))
+        for index in range(repair.state.new_places):
+            least = least_lanes(least, _through(links, repair.new_places[index], first, tie_breaker))
+        store_lanes(repair.keys, first - vertices.start, least)
+
+
+@inline
+def _place_in(key: int, tie_breaker: int) -> int:
+    return (key ^ tie_breaker) & (2**PLACE_BITS - 1)
+
+
+@inline
+def _by_scanning(problem: Problem, links: Links, repair: Repair, random: Random, cluster: int) -> tuple[int, int]:
+    vertices = members(problem, cluster)
+    tie_breaker = below(random, 2**PLACE_BITS)
+    if repair.uses_left[cluster]:
+        repair.uses_left[cluster] -= 1
+        _scan_some(links, repair, vertices, tie_breaker)
+    else:
+        _scan_all(links, repair, vertices, tie_breaker)
+        repair.uses_left[cluster] = _USES
+    if below(random, len(links.nodes) ** 2) < _WHIMS:
+        index = below(random, len(vertices))
+        return _place_in(repair.keys[index], tie_breaker), vertices.start + index
     least_key = UNBEATEN
     chosen = NO_VERTEX
     for index in range(len(vertices)):
-        # An overlooked vertex is still chosen if all are.
-        key = int(np.int64(repair.scanned[index])) + (2 * NO_PLACE if uniform(random) < _OVERLOOKED else 0)
+        key = int(np.int64(repair.keys[index]))
         if key < least_key:
             least_key = key
             chosen = vertices.start + index
-    if repair.scanned[0] >= NO_PLACE:
-        return 0, NO_VERTEX
-    return int((least_key ^ tie_breaker) & (places - 1)), chosen
+    return _place_in(least_key, tie_breaker), chosen
 
 
 @helper
@@ -90,7 +109,7 @@ def _by_near_vertices(
     least = UNBEATEN
     best_place = 0
     chosen = NO_VERTEX
-    for place in repair.long_places[: repair.state.long_places]:
+    for place in repair.new_places[: repair.state.new_places]:
         if in_tour(links, place) and (node_of(links, place).length > long_above or chosen == NO_VERTEX):
             for vertex in vertices:
                 added = _added(problem, links, place, vertex)
@@ -138,12 +157,12 @@ def _by_sampling(problem: Problem, links: Links, random: Random, vertices: range
 
 
 @inline
-def best_place(problem: Problem, links: Links, repair: Repair, random: Random, vertices: range) -> tuple[int, int]:
+def best_place(problem: Problem, links: Links, repair: Repair, random: Random, cluster: int) -> tuple[int, int]:
     """Returns the place and the vertex."""
     if len(links.coarse.leaving):
-        place, vertex = _by_scanning(problem, links, repair, random, vertices)
-    else:
-        place, vertex = _by_near_vertices(problem, links, repair, random, vertices)
+        return _by_scanning(problem, links, repair, random, cluster)
+    vertices = members(problem, cluster)
+    place, vertex = _by_near_vertices(problem, links, repair, random, vertices)
     if vertex == NO_VERTEX:  # Nothing near is in the tour.
         return _by_sampling(problem, links, random, vertices)
     return place, vertex

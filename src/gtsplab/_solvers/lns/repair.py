@@ -1,73 +1,83 @@
-"""What a step's removal leaves for its insertion: the clusters that are out, and the long edges.
+"""What a step's removal leaves for its insertion: the clusters that are out, and the places that have changed.
 
-A search among near vertices or clusters misses the middle of a long edge. So long edges are listed as they arise, and
-are all tried.
+Neither the places that were best for a cluster last time nor the vertices near it lead to a new, long edge. So new
+edges are listed as they arise, and are all tried.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from gtsplab._core.arrays import Flags, Floats, Ints, flags, ints
-from gtsplab._core.jit import helper, inline
+from gtsplab._core.arrays import Floats, Ints, Longs, ints, longs
+from gtsplab._core.jit import inline
 from gtsplab._core.lanes import WIDTH
 from gtsplab._core.structs import Struct, new_struct
 from gtsplab._search.compiled.neighbours import Candidates
-from gtsplab._search.compiled.problem import Problem
+from gtsplab._search.compiled.problem import HUGE, Problem
 from gtsplab._solvers.lns.links import Links, node_of
 from gtsplab._solvers.lns.nearness import Nearness
 
 
 class State(Struct):
     removed: int  # The lengths of the lists of these names.
-    pocket: int
-    long_places: int
-    long_above: int  # The length above which an edge is long.
+    new_places: int
+    step: int  # Its number.
+    long_above: int  # The length above which an edge is long. Only those are listed, unless places are scanned.
 
 
 class Repair(NamedTuple):
     near_vertices: Candidates
-    near_clusters: Ints
-    removed: Ints  # Clusters, which may come back with any vertex.
-    pocket: Ints  # Vertices that must be used. Their clusters are out too.
-    long_places: Ints
-    is_listed: Flags  # For each cluster, whether it is in `long_places`.
+    removed: Ints  # Clusters.
+    new_places: Ints
+    listed_in: Longs  # For each cluster, the last step that had it in `new_places`.
     dearness: Floats  # For each cluster, what it has lately cost to put back.
     sort_keys: Floats
-    scanned: Ints  # A scan's result for each vertex of a cluster.
+    keys: Ints  # A scan's result for each vertex of a cluster.
+    remembered: Ints  # For each vertex, its best place in the last scan of all.
+    uses_left: Ints  # For each cluster, how often that will still do.
     state: State
 
 
 def new_repair(problem: Problem, nearness: Nearness) -> Repair:
     m = problem.m
+    state = new_struct(State)
+    state.long_above = -HUGE
     return Repair(
         near_vertices=nearness.vertices,
-        near_clusters=nearness.clusters,
         removed=ints(m),
-        pocket=ints(m),
-        long_places=ints(m),
-        is_listed=flags(m),
+        new_places=ints(m + 1),
+        listed_in=longs(m),
         dearness=np.zeros(m),
         sort_keys=np.zeros(m),
-        scanned=ints(np.diff(problem.start).max() + WIDTH),
-        state=new_struct(State),
+        keys=ints(np.diff(problem.start).max() + WIDTH),
+        remembered=ints(problem.n),
+        uses_left=ints(m),
+        state=state,
     )
 
 
 @inline
-def list_if_long(links: Links, repair: Repair, place: int) -> None:
-    if node_of(links, place).length > repair.state.long_above and not repair.is_listed[np.uint32(place)]:
-        repair.is_listed[np.uint32(place)] = True
-        repair.long_places[repair.state.long_places] = place
-        repair.state.long_places += 1
+def list_place(links: Links, repair: Repair, place: int) -> None:
+    """It has no branch, as one would seldom be foreseen."""
+    state = repair.state
+    listed_in = repair.listed_in[np.uint32(place)]
+    is_added = (node_of(links, place).length > state.long_above) & (listed_in != state.step)
+    repair.new_places[np.uint32(state.new_places)] = place
+    repair.listed_in[np.uint32(place)] = state.step if is_added else listed_in
+    state.new_places += int(is_added)
 
 
-@helper
+@inline
+def forget_places(repair: Repair) -> None:
+    """For another tour, in which the same clusters may be elsewhere."""
+    for cluster in range(len(repair.uses_left)):
+        repair.uses_left[cluster] = 0
+
+
+@inline
 def begin_step(links: Links, repair: Repair) -> None:
     state = repair.state
-    for place in repair.long_places[: state.long_places]:
-        repair.is_listed[np.uint32(place)] = False
     links.counters.entries = 0
     state.removed = 0
-    state.pocket = 0
-    state.long_places = 0
+    state.new_places = 0
+    state.step += 1

@@ -12,7 +12,6 @@ from gtsplab._search.compiled.problem import (
     HUGE,
     Problem,
     copy_tour,
-    costs_between,
     edge_costs,
     halted,
     typical_edge,
@@ -20,11 +19,11 @@ from gtsplab._search.compiled.problem import (
 )
 from gtsplab._search.tours.cluster_optimisation import path_cost, take_path
 from gtsplab._search.tours.stretch import Stretch
-from gtsplab._solvers.lns.insertion import grow, insert
+from gtsplab._solvers.lns.insertion import insert
 from gtsplab._solvers.lns.links import Links, load, new_links, roll_back, write_tour
 from gtsplab._solvers.lns.nearness import Nearness
 from gtsplab._solvers.lns.removal import remove
-from gtsplab._solvers.lns.repair import Repair, begin_step, new_repair
+from gtsplab._solvers.lns.repair import Repair, begin_step, forget_places, new_repair
 
 MOST_REMOVED = 20  # Larger steps take longer, and are seldom accepted.
 _ALWAYS_REMOVABLE = 6
@@ -40,7 +39,7 @@ class Schedule(NamedTuple):
     most_removed: int
 
 
-class _Tools(NamedTuple):
+class Tools(NamedTuple):
     links: Links
     repair: Repair
     random: Random
@@ -48,20 +47,24 @@ class _Tools(NamedTuple):
 
 
 @kernel
-def _take_steps(problem: Problem, tools: _Tools, schedule: Schedule, centres: Ints, tour: Ints, best: Ints) -> None:
+def take_steps(problem: Problem, tools: Tools, schedule: Schedule, centres: Ints, tour: Ints, best: Ints) -> int:
+    """Move `tour` on, with steps that begin at the clusters `centres`. `best` is the best met; returns its cost."""
     links, repair, random, to_go = tools
     m = len(tour)
     temperature = schedule.hot
     cooling = (schedule.cold / schedule.hot) ** (1 / schedule.steps)
     period = max(_STEPS_PER_OPTIMISATION, m // 4)
+    # A step that takes out most of a long tour is only a restart.
+    most_removed = min(schedule.most_removed, max(_ALWAYS_REMOVABLE, m // 3))
     length = load(problem, links, tour)
     least = length
+    forget_places(repair)
     copy_tour(tour, best)
     for step in range(1, schedule.steps + 1):
         begin_step(links, repair)
         allowed = int(min(-temperature * math.log(uniform(random)), HUGE / 4))
         centre = centres[below(random, len(centres))]
-        count = 1 + below(random, schedule.most_removed)
+        count = 1 + below(random, most_removed)
         change = remove(problem, links, repair, random, centre, count)
         added = insert(problem, links, repair, random, allowed - change)
         if added == HUGE or change + added > allowed:
@@ -82,6 +85,7 @@ def _take_steps(problem: Problem, tools: _Tools, schedule: Schedule, centres: In
             write_tour(links, best)
         if ends:
             break
+    return least
 
 
 class Stepper:
@@ -89,34 +93,20 @@ class Stepper:
 
     def __init__(self, problem: Problem, nearness: Nearness, random: Random) -> None:
         self._problem = problem
-        self._random = random
-        self._to_go = longs(problem.n)
-        self.links = new_links(problem, nearness.coarse)
-        self.repair = new_repair(problem, nearness)
+        self.tools = Tools(new_links(problem, nearness.coarse), new_repair(problem, nearness), random, longs(problem.n))
         self._everywhere = np.arange(problem.m, dtype=np.int32)
 
     def calibrate(self, tour: Ints) -> float:
         """Learn from a tour which edges are long. Returns its typical edge."""
         edge = typical_edge(self._problem, tour)
-        median = np.median(edge_costs(self._problem, tour))
-        # A forbidden edge is always long.
-        self.repair.state.long_above = int(min(median + _LONG_EDGE * edge, self._problem.forbidden / 4))
+        if not len(self.tools.links.coarse.leaving):
+            median = np.median(edge_costs(self._problem, tour))
+            # A forbidden edge is always long.
+            self.tools.repair.state.long_above = int(min(median + _LONG_EDGE * edge, self._problem.forbidden / 4))
         return edge
 
     def take_steps(self, tour: Ints, schedule: Schedule, centres: Ints | None = None) -> Ints:
         """Move `tour` on, with steps that begin at the clusters `centres`, or anywhere. Returns the best tour met."""
         best = np.empty_like(tour)
-        # A step that takes out most of a long tour is only a restart.
-        schedule = schedule._replace(most_removed=min(schedule.most_removed, max(_ALWAYS_REMOVABLE, len(tour) // 3)))
-        centres = self._everywhere if centres is None else centres
-        tools = _Tools(self.links, self.repair, self._random, self._to_go)
-        _take_steps(self._problem, tools, schedule, centres, tour, best)
+        take_steps(self._problem, self.tools, schedule, self._everywhere if centres is None else centres, tour, best)
         return best
-
-    def grow_from(self, vertex: int) -> Ints:
-        """A tour that grows outwards from a vertex. Through scattered clusters, each such tour finds its own region."""
-        vertices = np.arange(self._problem.n, dtype=np.int32)
-        tour = np.empty(self._problem.m, np.int32)
-        outwards = np.argsort(costs_between(self._problem, vertices[vertex : vertex + 1], vertices)[0], kind="stable")
-        grow(self._problem, self.links, self.repair, self._random, vertices[outwards], tour)
-        return tour

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from gtsplab._core.arrays import Floats, Ints
-from gtsplab._search.compiled.neighbours import nearest_vertices
-from gtsplab._search.compiled.problem import Problem
+from gtsplab._search.compiled.neighbours import Candidates, nearest_vertices
+from gtsplab._search.compiled.problem import Problem, costs_of_edges
 
 _ARCS = 32  # From each vertex.
 _SPACED_ARCS = 8  # The unit of cost is the usual step between so many of a vertex's cheapest arcs.
@@ -30,6 +30,7 @@ class ArcPrices(NamedTuple):
     head_price: Floats
     heads: Ints  # [tail, rank], the most promising first.
     reduced: Floats  # [tail, rank]
+    flows: Floats  # [tail, rank]
     visits: Floats  # The flow through each vertex.
 
 
@@ -45,24 +46,36 @@ def measure_prices(problem: Problem) -> ArcPrices:
     tail_factor = np.ones(n)
     head_factor = np.ones(n)
 
+    heads = heads.astype(np.intp)  # numpy would convert them for each look-up.
+
     def leaving() -> Floats:
-        return tail_factor * (weights * head_factor[heads]).sum(axis=1) + _TINY
+        return tail_factor * np.einsum("ij,ij->i", weights, head_factor.take(heads)) + _TINY
 
     def arriving() -> Floats:
         return head_factor * np.bincount(heads.ravel(), (weights * tail_factor[:, None]).ravel(), n) + _TINY
 
     for _ in range(min(_SCALINGS, problem.m)):
         tail_factor /= np.add.reduceat(leaving(), firsts)[cluster_of]
-        head_factor /= np.add.reduceat(arriving(), firsts)[cluster_of]
-        correction = (arriving() / leaving()) ** _DAMPING
-        tail_factor = np.clip(tail_factor * correction, 1 / _GREATEST_FACTOR, _GREATEST_FACTOR)
-        head_factor = np.clip(head_factor / correction, 1 / _GREATEST_FACTOR, _GREATEST_FACTOR)
+        arrived = arriving()
+        totals = np.add.reduceat(arrived, firsts)[cluster_of]
+        head_factor /= totals
+        correction = (arrived / totals / leaving()) ** _DAMPING
+        tail_factor = (tail_factor * correction).clip(1 / _GREATEST_FACTOR, _GREATEST_FACTOR)
+        head_factor = (head_factor / correction).clip(1 / _GREATEST_FACTOR, _GREATEST_FACTOR)
     tail_price = -np.log(tail_factor) - floor / unit
     head_price = -np.log(head_factor)
     visits = leaving()
     reduced = costs / unit + tail_price[:, None] + head_price[heads]
     # A vertex with little flow has no good way on, so an arc into it is worse than it looks.
     order = np.argsort(reduced - np.log(visits)[heads], axis=1, kind="stable")
-    heads = np.take_along_axis(heads, order, axis=1)
+    heads = np.take_along_axis(heads, order, axis=1).astype(np.int32)
     reduced = np.take_along_axis(reduced, order, axis=1)
-    return ArcPrices(unit, tail_price, head_price, heads, reduced, visits)
+    return ArcPrices(unit, tail_price, head_price, heads, reduced, np.exp(-np.maximum(reduced, 0)), visits)
+
+
+def likeliest_arcs(problem: Problem, prices: ArcPrices, count: int) -> Candidates:
+    heads = prices.heads[:, :count]
+    tails = np.arange(problem.n).repeat(heads.shape[1])
+    costs = costs_of_edges(problem, tails, heads.ravel()).reshape(heads.shape)
+    order = np.argsort(costs, axis=1, kind="stable")
+    return Candidates(np.take_along_axis(heads, order, axis=1), np.take_along_axis(costs, order, axis=1))

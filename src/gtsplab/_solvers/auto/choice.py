@@ -1,0 +1,69 @@
+"""Which methods are worth a try on an instance. config/auto_methods.yaml measures what each one adds."""
+
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
+
+from gtsplab._search.compiled.problem import MATRIX, Problem
+from gtsplab._search.run import Run
+from gtsplab._solvers.auto.methods import Beams, EdgeAssembly, Kicking, Reinsertion, UndirectedFirst
+from gtsplab._solvers.auto.race import Method, Race
+from gtsplab._solvers.auto.regions import Regions, needs_regions
+from gtsplab._solvers.auto.shape import disorder, scatter, skew
+from gtsplab._solvers.survey import Survey
+from gtsplab._solvers.teamwork import Team
+
+MethodName = Literal["eax", "lns", "kicks", "beam", "undirected"]
+
+_COMPACT = 0.1  # Up to this `scatter`, the order of the clusters all but decides their vertices.
+_SCATTERED = 0.5  # From this `scatter` on, it may say nothing about them.
+_DISORDERED = 0.4  # From this `disorder` on, insertion is no use.
+_NEARLY_SYMMETRIC = 0.2  # Below this `skew`, a tour for the mean of the two directions is a good start.
+_MOST_REBUILT = 500  # Clusters, for beams.
+
+
+class _Field(NamedTuple):
+    favourites: list[MethodName]
+    outsiders: list[MethodName]
+
+
+def new_race(problem: Problem, run: Run, team: Team, allowed: Sequence[MethodName]) -> Race:
+    """Of the allowed methods that suit the problem, or of all the allowed ones if none does."""
+    scattering = scatter(problem)
+    run.statistics["scatter"] = round(scattering, 2)
+    favourites, outsiders = ([name for name in names if name in allowed] for names in _field(problem, scattering))
+    if not favourites:
+        favourites = outsiders or list(dict.fromkeys(allowed))
+        outsiders = []
+    survey = Survey(problem, run)
+    beams = Beams(survey, run, team)
+    methods: dict[MethodName, Method] = {
+        "eax": Regions(problem, run, team) if needs_regions(problem.m) else EdgeAssembly(survey, run, team),
+        "lns": Reinsertion(survey, run, team, scattered=scattering >= _SCATTERED),
+        "kicks": Kicking(survey, run, team, beams if "beam" in favourites + outsiders else None),
+        "beam": beams,
+        "undirected": UndirectedFirst(survey, run, team),
+    }
+    return Race(problem, run, [methods[name] for name in favourites], [methods[name] for name in outsiders])
+
+
+def _field(problem: Problem, scattering: float) -> _Field:
+    if scattering <= _COMPACT:
+        return _field_if_compact(problem)
+    beams: list[MethodName] = ["beam"] if problem.m <= _MOST_REBUILT else []
+    if disorder(problem) >= _DISORDERED:
+        return _Field(beams if scattering >= _SCATTERED else ["eax", *beams], ["kicks"])
+    if problem.symmetric:
+        return _Field(["lns"], ["eax"])
+    if scattering < _SCATTERED:
+        return _Field(["eax"], ["kicks", "lns"])
+    return _Field(["kicks", "lns"], [*beams, "eax"])
+
+
+def _field_if_compact(problem: Problem) -> _Field:
+    if needs_regions(problem.m):
+        return _Field(["eax"], [])
+    if problem.reversible:
+        return _Field(["eax"], ["lns"])
+    if problem.access == MATRIX and skew(problem) < _NEARLY_SYMMETRIC:
+        return _Field(["undirected"], ["eax", "lns"])
+    return _Field(["eax"], ["kicks", "lns"])
