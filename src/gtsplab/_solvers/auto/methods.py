@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from gtsplab._core.arrays import Ints
-from gtsplab._search.compiled.problem import tour_cost, with_matrix
+from gtsplab._search.compiled.problem import with_matrix
 from gtsplab._search.run import Run
 from gtsplab._solvers.annealing import Cooling, Effort, anneal
 from gtsplab._solvers.auto.breeding import Breeding
@@ -28,8 +28,8 @@ _BEAMS = 12
 _BEAM_WIDTH = 700
 
 _FEWEST_TOURS = 6
+_CHILDREN = 10
 _ELITE_COPIES = 2  # Of each winner, so that it meets several of the others.
-_CLUSTERS_PER_FOUNDER = 16  # If time allows fewer founders than one for so many, one long annealing does better.
 _KICK_HEAT = Cooling(hot=2.0, cold=0.2)  # A kick is a larger step than an insertion, and needs more heat.
 _BEAMS_SHARE = 0.15  # Of the first attempt by kicks.
 _SHAPE_SHARE = 0.4  # Of an attempt, for the undirected tour.
@@ -62,7 +62,7 @@ class EdgeAssembly(_Searching):
 
     @cached_property
     def _evolution(self) -> Evolution:
-        return Evolution(self._problem, self._run, self._team, survey=self._survey)
+        return Evolution(self._problem, self._run, self._team, _CHILDREN, survey=self._survey)
 
     def attempt(self, effort: float, deadline: float) -> Ints:
         size = max(_FEWEST_TOURS, int(effort * _POPULATION))
@@ -74,7 +74,7 @@ class EdgeAssembly(_Searching):
 
 
 class Reinsertion(_Searching):
-    """Removal and insertion: in a population if there is time for one, and otherwise on the best tour."""
+    """Removal and insertion: in a population, or on the best tour if the problem is too large to be scanned."""
 
     name = "lns"
 
@@ -90,21 +90,16 @@ class Reinsertion(_Searching):
         _ = self._survey.nearness
 
     def attempt(self, effort: float, deadline: float) -> Ints:
-        problem = self._problem
-        start = self._run.best_tour
         if self._survey.scans:
-            size = int(effort * _FOUNDERS)
-            founders = self._breeding.founders(size, deadline)
-            if len(founders) >= min(size, problem.m / _CLUSTERS_PER_FOUNDER):
-                return self._breeding.evolve(founders, effort * _INSERTION_STEPS * problem.m, deadline)
-            start = min(founders, key=lambda tour: tour_cost(problem, tour))
+            return self._breed(self._breeding.founders(int(effort * _FOUNDERS), deadline), effort, deadline)
         heat, most_removed = (HEAT, MOST_REMOVED) if self._scattered else (_MILD_HEAT, _FEW_REMOVED)
-        return self._reinsert(heat, most_removed, effort, deadline, start)
+        return self._reinsert(heat, most_removed, effort, deadline, self._run.best_tour)
 
     def refine(self, elite: list[Ints], effort: float, deadline: float) -> Ints:
-        if self._survey.scans:
-            return self._breeding.evolve(np.array(elite), effort * _INSERTION_STEPS * self._problem.m, deadline)
-        return elite[0]
+        return self._breed(np.array(elite), effort, deadline) if self._survey.scans else elite[0]
+
+    def _breed(self, tours: Ints, effort: float, deadline: float) -> Ints:
+        return self._breeding.evolve(tours, effort * _INSERTION_STEPS * self._problem.m, deadline)
 
 
 class Kicking(_Searching):

@@ -32,7 +32,7 @@ _FOUNDER_STEPS = 1.0  # For each cluster, if they are made by insertion.
 # If so many lists of candidates end in a long tie, they leave out arcs that are just as cheap. Without reversals, few
 # moves are then left, and both kinds of list are made longer.
 _TIED_SHARE = 0.4
-_WIDENING = 3
+_WIDENING = 5
 _NOISE = 0.25  # In the first tours, so that the population starts diverse.
 _FEWEST_TOURS = 6  # A smaller population has nothing to cross.
 _TOURS_PER_THREAD = 4  # With fewer, a thread's tours would be crossed only with each other.
