@@ -30,8 +30,8 @@ SEED = 2027  # Not used while the search was tuned.
 METHOD = f"""\
 The cost of the default solver's tour after a short solve, as a share of that after a long one, and of nearest
 neighbour's. The targets are at most {MOST_BEHIND} and at most 1. A short solve runs alone, for 1 s of CPU time, or for
-1 s per {VERTICES_A_SECOND:,} vertices if there are more. A long one has {LONGER} times as much CPU time; two of
-those may run side by side.
+1 s per {VERTICES_A_SECOND:,} vertices if there are more. A long one has {LONGER} times as much CPU time; it
+may run beside one other job.
 
 Each cell is one instance in the unit square, with one seed. Compact clusters are tiles, and scattered ones are drawn
 from the whole square. Strokes are one-way lines (1 in a cluster), two-way lines (2) or circles. A matrix holds the
