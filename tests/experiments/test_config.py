@@ -1,4 +1,5 @@
 from collections import Counter
+from typing import get_args
 
 import pytest
 from helpers import ROOT, saved
@@ -15,6 +16,7 @@ from gtsplab._reporting.complexity import GROWTHS
 from gtsplab._reporting.fairness import judged_column
 from gtsplab._reporting.measurements import Measurements
 from gtsplab._reporting.protocols import is_capped
+from gtsplab._solvers.auto.choice import MethodName
 
 DEFAULT = ROOT / "config/config.yaml"
 
@@ -306,5 +308,6 @@ def test_the_ablation_example():
 
 def test_the_ablation_of_auto_leaves_out_each_method_in_turn():
     for table in Plan.from_files([DEFAULT, ROOT / "config/auto_methods.yaml"]).tables:
-        everything, *others = (set(column.method.parameters["methods"]) for column in table.columns)
-        assert sorted(name for methods in others for name in everything - methods) == sorted(everything)
+        everything = set(get_args(MethodName))
+        left_out = [everything - set(column.method.parameters.get("methods", everything)) for column in table.columns]
+        assert sorted(map(sorted, left_out)) == sorted([[], *([name] for name in everything)])

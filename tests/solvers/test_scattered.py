@@ -20,8 +20,9 @@ from gtsplab._search.run import Run
 from gtsplab._search.tours.construction import random_tour
 from gtsplab._search.tours.population import new_population
 from gtsplab._solvers.arc_prices import measure_prices
-from gtsplab._solvers.auto.beam import complete, new_guide
+from gtsplab._solvers.auto.beam import _choose, complete, new_guide
 from gtsplab._solvers.auto.grafting import Brood, _find_seams, breed, count_differences, new_nursery
+from gtsplab._solvers.auto.rebuilding import Rebuilding
 from gtsplab._solvers.auto.shape import disorder, scatter
 from gtsplab._solvers.lns import nearness
 from gtsplab._solvers.lns.founding import InsertingFounder
@@ -122,6 +123,38 @@ def test_a_beam_gives_tours_that_begin_as_asked(kind):
     for tour in tours:
         cost_of(problem, tour)
         assert (tour[:3] == prefix).all()
+
+
+@pytest.mark.parametrize("offset", [0, 2.0**59])
+@pytest.mark.parametrize("outlier", [0, 2.0**62])
+def test_a_beam_keeps_the_best_scores_whatever_their_scale(offset, outlier):
+    scores, listed = offset + 128.0 * np.random.default_rng(0).permutation(300), ints(301)
+    scores[scores.argmax()] += outlier
+    count = _choose(scores, 100, listed)
+    assert 100 <= count <= 115
+    assert set(listed[:count]) == set(np.argsort(scores)[:count])
+
+
+def test_a_beam_is_narrow_enough_to_end_within_a_short_limit(monkeypatch):
+    widths, search = [], Rebuilding.search
+
+    def noted(self, beams, width, deadline):
+        widths.append(width)
+        return search(self, beams, width, deadline)
+
+    monkeypatch.setattr(Rebuilding, "search", noted)
+    gtsplab.solve(generated("non_metric", 300, 2), time_limit=1, iteration_limit=1)
+    assert widths[0] < 3000
+
+
+def test_forbidden_edges_do_not_blur_the_coarse_costs():
+    rng = np.random.default_rng(0)
+    matrix = np.where(rng.random((120, 120)) < 0.95, np.inf, rng.integers(1, 100, (120, 120)))
+    problem = prepare(Instance.from_matrix(matrix, np.arange(120) % 60)).problem
+    found = nearness.measure_nearness(problem, new_random(rng))
+    is_allowed = (problem.matrix < 100) & (problem.cluster_of[:, None] != problem.cluster_of)
+    assert found.edge < 100
+    assert np.ptp(found.coarse.leaving[: 120 * 120].reshape(120, 120)[is_allowed] - problem.matrix[is_allowed]) == 0
 
 
 def test_a_planted_tour_is_found_in_a_random_matrix():

@@ -326,8 +326,11 @@ def edge_costs(problem: Problem, tour: Ints) -> Longs:
 
 
 def typical_edge(problem: Problem, tour: Ints) -> float:
-    """The scale of a tour's edges, for temperatures. Forbidden edges and a constant in every cost do not sway it."""
-    edges = edge_costs(problem, tour)
+    """The scale of a tour's edges, for temperatures. A few huge ones, or a constant in every cost, do not sway it."""
+    return typical_of(edge_costs(problem, tour))
+
+
+def typical_of(edges: Longs) -> float:
     in_order = np.sort(edges)
     low, high = (int(in_order[round(share * (len(edges) - 1))]) for share in (0.1, 0.9))
     mean_above_low = edges.clip(low, high).mean() - low

@@ -27,7 +27,7 @@ _BRANCHES = 3  # The most extensions of one path.
 _CLOSING_STEPS = 5  # In these last ones, the ways on must lead to the tour's first vertex.
 _UNLIKELY = 1e-9  # The least chance that such a way is given.
 _CUT_OFF_WEIGHT = 1.5  # Of a unit of flow, at the first step, in units of cost.
-_BINS = 64  # Into which scores are sorted, to find the best.
+_SLACK = 1.15  # A beam may be so many times as wide as was asked, which spares an exact selection.
 
 
 class Path(Struct):
@@ -38,7 +38,6 @@ class Path(Struct):
 
 
 class Extension(Struct):
-    score: float
     reduced: float
     parent: Int32
     vertex: Int32
@@ -58,8 +57,8 @@ class _Beam(NamedTuple):
 
 class _Scratch(NamedTuple):
     extensions: Structs
+    scores: Floats  # Of each.
     listed: Ints  # The ranks of one path's arcs, or the extensions that are kept.
-    bins: Ints
     table: Ints  # The path that has each hash.
     vertices: Ints  # [step, path]
     parents: Ints  # [step, path]: the path that it extends, in the step before.
@@ -106,7 +105,8 @@ def _extend(problem: Problem, guide: Guide, beam: _Beam, scratch: _Scratch, outl
         branches = 0
         for rank in range(prices.heads.shape[1]):
             ranks[np.uint32(branches)] = rank
-            branches += int(flows[np.uint32(guide.head_clusters[tail, rank])] >= 0)  # A branch would not be foreseen.
+            # No `if` here: the processor would often guess it wrong.
+            branches += int(flows[np.uint32(guide.head_clusters[tail, rank])] >= 0)
             if branches == _BRANCHES:
                 break
         for branch in range(max(branches, 1)):
@@ -120,35 +120,31 @@ def _extend(problem: Problem, guide: Guide, beam: _Beam, scratch: _Scratch, outl
             extension.vertex = head
             extension.reduced = path.reduced + reduced
             cut_off = path.cut_off + flows[cluster_at(problem, head)]
-            extension.score = extension.reduced + weight * cut_off + outlook[np.uint32(head)]
+            scratch.scores[np.uint32(count)] = extension.reduced + weight * cut_off + outlook[np.uint32(head)]
             count += 1
     return count
 
 
 @inline
-def _choose(extensions: Structs, scratch: _Scratch, width: int) -> int:
-    """List the best `width` extensions, and those that are about as good as the last. Returns their number."""
-    bins = scratch.bins
-    least = np.inf
-    total = 0.0
-    for extension in extensions:
-        least = extension.score if extension.score < least else least
-        total += extension.score
-    bins_per_unit = _BINS / 2 / (total / len(extensions) - least + 1e-6)
-    for index in range(_BINS):
-        bins[index] = 0
-    for extension in extensions:
-        bins[np.uint32(min((extension.score - least) * bins_per_unit, _BINS - 1))] += 1
-    full_bins = 0
+def _choose(scores: Floats, width: int, listed: Ints) -> int:
+    """List the best `width` scores, and perhaps a few more. Returns their number."""
+    too_low = -np.inf
+    limit = np.inf
+    for pivot in scores:
+        if too_low < pivot < limit:
+            count = 0
+            for index in range(len(scores)):
+                count += int(scores[index] <= pivot)
+            if count < width:
+                too_low = pivot
+            else:
+                limit = pivot
+                if count <= _SLACK * width:
+                    break
     count = 0
-    while full_bins < _BINS and count < width:
-        count += bins[full_bins]
-        full_bins += 1
-    limit = least + full_bins / bins_per_unit if full_bins < _BINS else np.inf
-    count = 0
-    for index, extension in enumerate(extensions):
-        scratch.listed[np.uint32(count)] = index
-        count += int(extension.score < limit)
+    for index, score in enumerate(scores):
+        listed[np.uint32(count)] = index
+        count += int(score <= limit)
     return count
 
 
@@ -201,7 +197,7 @@ def _search(problem: Problem, guide: Guide, beams: _Beam, scratch: _Scratch, out
         # The fewer clusters are left, the more each needs what flow it still has.
         weight = _CUT_OFF_WEIGHT * (len(guide.flows) / (left + 2)) ** 0.5 / _FLOW_UNIT
         count = _extend(problem, guide, old, scratch, outlooks[min(left, _CLOSING_STEPS)], weight)
-        count = _choose(scratch.extensions[:count], scratch, width)
+        count = _choose(scratch.scores[:count], width, scratch.listed)
         size = _keep(problem, guide, old, scratch, step, count, new)
     return size
 
@@ -220,7 +216,7 @@ def _outlooks(prices: ArcPrices, first_vertex: int) -> Floats:
 def complete(problem: Problem, guide: Guide, prefix: Ints, width: int, wanted: int) -> Ints:
     """The `wanted` best tours that begin with `prefix`, from a beam of about `width` paths. A halt leaves none."""
     steps = problem.m - len(prefix)
-    room = 2 * width
+    room = 2 * width  # Scores may tie.
     beams = _Beam(new_structs(Path, 2, room), np.empty((2, room, guide.flows.shape[1]), np.int16))
     is_visited = np.zeros(problem.m, np.bool_)
     is_visited[problem.cluster_of[prefix]] = True
@@ -230,9 +226,8 @@ def complete(problem: Problem, guide: Guide, prefix: Ints, width: int, wanted: i
     beams.paths["vertex"][0, 0] = prefix[-1]
     vertices, parents = np.empty((2, steps, room), np.int32)
     most = _BRANCHES * room
-    scratch = _Scratch(
-        new_structs(Extension, most), ints(most + 1), ints(_BINS), ints(2 << width.bit_length()), vertices, parents
-    )
+    table = ints(2 << width.bit_length())
+    scratch = _Scratch(new_structs(Extension, most), np.empty(most), ints(most + 1), table, vertices, parents)
     outlooks = _outlooks(guide.prices, prefix[0])
     size = _search(problem, guide, beams, scratch, outlooks, width)
     last = beams.paths[steps % 2, :size]

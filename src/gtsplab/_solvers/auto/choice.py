@@ -21,7 +21,7 @@ _NEARLY_SYMMETRIC = 0.2  # Below this `skew`, a tour for the mean of the two dir
 _MOST_REBUILT = 500  # Clusters, for beams.
 
 
-class _Field(NamedTuple):
+class _Entrants(NamedTuple):
     favourites: list[MethodName]
     outsiders: list[MethodName]
 
@@ -30,7 +30,7 @@ def new_race(problem: Problem, run: Run, team: Team, allowed: Sequence[MethodNam
     """Of the allowed methods that suit the problem, or of all the allowed ones if none does."""
     scattering = scatter(problem)
     run.statistics["scatter"] = round(scattering, 2)
-    favourites, outsiders = ([name for name in names if name in allowed] for names in _field(problem, scattering))
+    favourites, outsiders = ([name for name in names if name in allowed] for names in _entrants(problem, scattering))
     if not favourites:
         favourites = outsiders or list(dict.fromkeys(allowed))
         outsiders = []
@@ -46,24 +46,24 @@ def new_race(problem: Problem, run: Run, team: Team, allowed: Sequence[MethodNam
     return Race(problem, run, [methods[name] for name in favourites], [methods[name] for name in outsiders])
 
 
-def _field(problem: Problem, scattering: float) -> _Field:
+def _entrants(problem: Problem, scattering: float) -> _Entrants:
     if scattering <= _COMPACT:
-        return _field_if_compact(problem)
+        return _entrants_if_compact(problem)
     beams: list[MethodName] = ["beam"] if problem.m <= _MOST_REBUILT else []
     if disorder(problem) >= _DISORDERED:
-        return _Field(beams if scattering >= _SCATTERED else ["eax", *beams], ["kicks"])
+        return _Entrants(beams if scattering >= _SCATTERED else ["eax", *beams], ["kicks"])
     if problem.symmetric:
-        return _Field(["lns"], ["eax"])
+        return _Entrants(["lns"], ["eax"])
     if scattering < _SCATTERED:
-        return _Field(["eax"], ["kicks", "lns"])
-    return _Field(["kicks", "lns"], [*beams, "eax"])
+        return _Entrants(["eax"], ["kicks", "lns"])
+    return _Entrants(["kicks", "lns"], [*beams, "eax"])
 
 
-def _field_if_compact(problem: Problem) -> _Field:
+def _entrants_if_compact(problem: Problem) -> _Entrants:
     if needs_regions(problem.m):
-        return _Field(["eax"], [])
+        return _Entrants(["eax"], [])
     if problem.reversible:
-        return _Field(["eax"], ["lns"])
+        return _Entrants(["eax"], ["lns"])
     if problem.access == MATRIX and skew(problem) < _NEARLY_SYMMETRIC:
-        return _Field(["undirected"], ["eax", "lns"])
-    return _Field(["eax"], ["kicks", "lns"])
+        return _Entrants(["undirected"], ["eax", "lns"])
+    return _Entrants(["eax"], ["kicks", "lns"])

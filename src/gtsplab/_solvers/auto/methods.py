@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from gtsplab._core.arrays import Ints
+from gtsplab._core.limits import require_memory
 from gtsplab._search.compiled.problem import with_matrix
 from gtsplab._search.run import Run
 from gtsplab._solvers.annealing import Cooling, Effort, anneal
@@ -29,6 +30,8 @@ _BEAM_WIDTH = 700
 
 _FEWEST_TOURS = 6
 _CHILDREN = 10
+_PATHS_A_SECOND = 1e7  # That a beam extends by one cluster, roughly.
+_LEAST_WIDTH = 50  # A narrower beam would be no quicker.
 _ELITE_COPIES = 2  # Of each winner, so that it meets several of the others.
 _KICK_HEAT = Cooling(hot=2.0, cold=0.2)  # A kick is a larger step than an insertion, and needs more heat.
 _BEAMS_SHARE = 0.15  # Of the first attempt by kicks.
@@ -142,7 +145,11 @@ class Beams(_Searching):
     def attempt(self, effort: float, deadline: float) -> Ints:
         """The effort goes equally to the number of beams and to their width."""
         factor = math.sqrt(effort)
-        return self._rebuilding.search(math.ceil(factor * _BEAMS), math.ceil(factor * _BEAM_WIDTH), deadline)
+        rebuilding = self._rebuilding
+        # A beam that is halted gives nothing, so several must fit into the time.
+        affordable = _PATHS_A_SECOND * (deadline - self._run.elapsed()) / _BEAMS / self._problem.m
+        width = min(factor * _BEAM_WIDTH, max(affordable, _LEAST_WIDTH))
+        return rebuilding.search(math.ceil(factor * _BEAMS), math.ceil(width), deadline)
 
 
 class UndirectedFirst(_Searching):
@@ -152,6 +159,7 @@ class UndirectedFirst(_Searching):
 
     @cached_property
     def _shaping(self) -> EdgeAssembly:
+        require_memory(24 * self._problem.n**2, "the method undirected")
         problem = with_matrix(self._problem)
         means = (problem.matrix + problem.matrix.T) // 2
         itself = np.arange(problem.n, dtype=np.int32)

@@ -1,9 +1,9 @@
 """Share the time between methods by how well they do.
 
 Each method makes attempts, each with more effort than its last. The turn goes to the one that has had the least effort,
-times its *handicap*. That grows with the gap between its tours and the others' at the same effort, so a clear loser
-gets next to nothing, and yet none is dropped for one poor start. An *outsider* has a handicap from the start. The best
-tours of all attempts are kept and combined.
+times its *handicap*. That grows with the gap between its tours and the others' after as many attempts, so a clear loser
+gets next to nothing, and yet none is dropped for one poor start. An *outsider* has a handicap from the start. If there
+are several *favourites*, each first gets a short *trial*. The best tours of all attempts are kept and combined.
 
 Small attempts find a good tour early, but one large attempt finds a better tour than several small ones. So most of a
 time limit goes to one attempt of the leader.
@@ -26,7 +26,7 @@ class Method(ABC):
     is_anytime = False  # Whether even a large attempt has a good tour early.
 
     def set_up(self) -> None:
-        """Called before a trial, whose time it does not take. Otherwise the first attempt does what is needed."""
+        """Called before a trial, and not charged to it. Without a trial, the first attempt does what is needed."""
         return
 
     @abstractmethod
@@ -56,7 +56,7 @@ _LEVEL = 8  # A method helps to refine if its handicap is at most so many times 
 
 # Shares of the time.
 _TRIAL_SHARE = 0.03  # The most for the first attempt of each favourite, if there are several.
-_GROWING_SHARE = 0.2  # For all attempts before the large one.
+_GROWING_SHARE = 0.2  # An attempt is made before the large one if it is likely to end within this.
 _TURN_SHARE = 0.92  # Of what is left, for a later attempt. The rest is for refining.
 
 

@@ -93,7 +93,7 @@ class _Part:
 
 
 class Regions(Method):
-    """Edge assembly for a large problem. Each attempt is a sweep that goes on from the best tour."""
+    """Edge assembly for a large problem. Each attempt goes on from the best tour."""
 
     name = "eax"
     is_anytime = True
@@ -106,11 +106,13 @@ class Regions(Method):
     def attempt(self, effort: float, deadline: float) -> Ints:
         assert self._run.best_tour is not None  # The draft, at least.
         self._tour = self._run.best_tour
-        if effort == GREATEST_EFFORT:
-            self._fill_time(deadline)
-        elif deadline == math.inf:
+        has_no_limit = deadline == math.inf
+        is_the_long_one = effort == GREATEST_EFFORT
+        if has_no_limit:
             self._sweep(_FIRST_POPULATION, deadline)
             self._sweep(_UNHURRIED_POPULATION, deadline)
+        elif is_the_long_one:
+            self._fill_time(deadline)
         else:
             self._sweep(int(np.clip(effort * _POPULATION, _FIRST_POPULATION, _LARGEST_POPULATION)), deadline)
         return self._tour

@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Sequence
-from typing import get_args
+from typing import Annotated, get_args
 
 import numpy as np
 from pydantic import Field
 
-from gtsplab._core.settings import Settings
+from gtsplab._core.settings import Settings, added_later
 from gtsplab._model.costs import Indices
 from gtsplab._search.compiled.mirroring import with_mirror
 from gtsplab._search.compiled.problem import Problem
@@ -29,7 +29,7 @@ _FEWEST_COUNTED = 30  # With fewer clusters, less effort would save no time to s
 
 
 class Parameters(Settings):
-    methods: list[MethodName] = Field(list(_ALL), min_length=1, description="the methods that may be raced")
+    methods: Annotated[list[MethodName], Field(min_length=1)] = added_later(list(_ALL), "the methods that may be raced")
 
 
 def solve(problem: Problem, parameters: Parameters, run: Run) -> None:

@@ -27,7 +27,7 @@ from gtsplab._solvers.teamwork import Team
 CHILDREN = 15  # Tried for each pair of parents. More cost time and gain little.
 _NEAR_CLUSTERS = 10  # Where a sub-tour is joined to another, and where candidate arcs lead.
 _CANDIDATES = 10  # Arcs from each vertex for the first local optima, which need not be good.
-_SCANNED_PER_VERTEX = 90  # With more clusters for each vertex of a cluster, they are not made by insertion.
+_INSERTED_UP_TO = 90  # They come from insertion while m is below so many times the mean size of a cluster.
 _FOUNDER_STEPS = 1.0  # For each cluster, if they are made by insertion.
 # If so many lists of candidates end in a long tie, they leave out arcs that are just as cheap. Without reversals, few
 # moves are then left, and both kinds of list are made longer.
@@ -82,7 +82,7 @@ class Evolution:
     def _new_founders(self, survey: Survey | None) -> Sequence[Founder]:
         problem = self._problem
         # A scan's time grows with the number of clusters, and a descent's with their size.
-        if survey and survey.scans and problem.reversible and problem.m**2 < _SCANNED_PER_VERTEX * problem.n:
+        if survey and survey.scans and problem.reversible and problem.m < _INSERTED_UP_TO * problem.n / problem.m:
             return [InsertingFounder(survey, random, _FOUNDER_STEPS, outwards=False) for random in self._randoms]
         candidates = candidate_arcs(problem, self._near, _CANDIDATES)
         if not problem.reversible and _are_tied(candidates.costs):

@@ -11,7 +11,7 @@ import numpy as np
 from gtsplab._core.arrays import Ints, Longs, Shorts, longs
 from gtsplab._core.jit import kernel
 from gtsplab._core.lanes import WIDTH
-from gtsplab._search.compiled.problem import Problem, alternatives, edge_costs, fill_row, halted
+from gtsplab._search.compiled.problem import Problem, alternatives, fill_row, halted
 
 _BITS = 16
 _GREATEST = 2**_BITS - 1
@@ -43,11 +43,10 @@ def _fill(problem: Problem, lowest: int, dropped_bits: int, costs: Longs, leavin
             row[head] = _GREATEST
 
 
-def coarse_costs(problem: Problem, tour: Ints, typical: float) -> CoarseCosts:
-    """`tour`, with its `typical` edge, shows which costs matter. The unit is a power of two, so that ties stay."""
+def coarse_costs(problem: Problem, edges: Longs, typical: float) -> CoarseCosts:
+    """The `edges` of a tour show which costs matter. The unit is a power of two, so that ties stay."""
     n = problem.n
-    edges = np.sort(edge_costs(problem, tour))
-    median = int(edges[len(edges) // 2])
+    median = int(np.sort(edges)[len(edges) // 2])
     wanted = 2.0 * np.abs(edges - median)
     reach = wanted.max(where=wanted < _GREATEST_REACH * typical, initial=_LEAST_REACH * typical)
     dropped_bits = max(0, math.ceil(math.log2(2 * reach)) - _BITS)

@@ -7,14 +7,14 @@ import numpy as np
 from gtsplab._core.arrays import Ints, ints
 from gtsplab._core.jit import kernel
 from gtsplab._core.random import Random
-from gtsplab._search.compiled.problem import HUGE, Problem, copy_tour, costs_between
+from gtsplab._search.compiled.problem import HUGE, Problem, copy_tour, costs_between, halted
 from gtsplab._solvers.lns.insertion import grow
 from gtsplab._solvers.lns.steps import MOST_REMOVED, Schedule, Stepper, Tools, take_steps
 from gtsplab._solvers.survey import Survey
 
 _HOT = 0.4  # In typical edges.
 _COLD = 0.1
-_CLUSTERS_AT_ONCE = 1000  # In a batch of tours, which takes a millisecond or two.
+_VERTICES_AT_ONCE = 5000  # In the clusters of a batch of tours, after which the clock is read.
 
 
 def _random_orders(problem: Problem, count: int, generator: np.random.Generator) -> Ints:
@@ -36,6 +36,8 @@ def _outward_orders(problem: Problem, count: int, generator: np.random.Generator
 @kernel
 def _found(problem: Problem, tools: Tools, schedule: Schedule, clusters: Ints, tours: Ints, spare: Ints) -> None:
     for row in range(len(tours)):
+        if halted(problem):  # An order is a tour too.
+            return
         copy_tour(tours[row], spare)
         grow(problem, tools.links, tools.repair, tools.random, spare)
         take_steps(problem, tools, schedule, clusters, spare, tours[row])
@@ -56,7 +58,7 @@ class InsertingFounder:
     def __call__(self, count: int) -> Iterator[Ints]:
         problem = self._problem
         clusters = np.arange(problem.m, dtype=np.int32)
-        batch = 1 + _CLUSTERS_AT_ONCE // problem.m
+        batch = 1 + _VERTICES_AT_ONCE // problem.n
         for done in range(0, count, batch):
             tours = self._new_orders(problem, min(batch, count - done), self._generator)
             _found(problem, self.tools, self._schedule, clusters, tours, ints(problem.m))

@@ -2,10 +2,12 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from gtsplab._core.arrays import ints, longs
 from gtsplab._core.random import Random
 from gtsplab._search.compiled.neighbours import Candidates, nearest_vertices
-from gtsplab._search.compiled.problem import Problem, typical_edge
+from gtsplab._search.compiled.problem import Problem, edge_costs, typical_of
 from gtsplab._search.tours.construction import nearest_neighbour_tour
 from gtsplab._solvers.lns.coarse import NO_COARSE_COSTS, CoarseCosts, coarse_costs, nearest_by_coarse_costs
 from gtsplab._solvers.lns.links import PLACE_BITS
@@ -28,6 +30,9 @@ def measure_nearness(problem: Problem, random: Random) -> Nearness:
     if not can_scan(problem.n, problem.m):
         return Nearness(nearest_vertices(problem, _NEAR_VERTICES, either_way=True), NO_COARSE_COSTS)
     tour = nearest_neighbour_tour(problem, ints(problem.m, 0), random)
-    edge = typical_edge(problem, tour)
-    coarse = coarse_costs(problem, tour, edge)
+    edges = edge_costs(problem, tour)
+    is_allowed = np.abs(edges) < problem.forbidden // 8  # So rough a tour may take many forbidden edges.
+    edges = edges[is_allowed] if is_allowed.any() else edges
+    edge = typical_of(edges)
+    coarse = coarse_costs(problem, edges, edge)
     return Nearness(Candidates(nearest_by_coarse_costs(problem, coarse, _NEAR_VERTICES), longs(0, 0)), coarse, edge)

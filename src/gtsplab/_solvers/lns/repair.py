@@ -58,7 +58,7 @@ def new_repair(problem: Problem, nearness: Nearness) -> Repair:
 
 @inline
 def list_place(links: Links, repair: Repair, place: int) -> None:
-    """It has no branch, as one would seldom be foreseen."""
+    """It has no `if`, which the processor would often guess wrong."""
     state = repair.state
     listed_in = repair.listed_in[np.uint32(place)]
     is_added = (node_of(links, place).length > state.long_above) & (listed_in != state.step)
