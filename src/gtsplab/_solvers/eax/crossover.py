@@ -11,6 +11,7 @@ from gtsplab._search.compiled.problem import (
     cluster_at,
     copy_tour,
     halted,
+    wrapped,
 )
 from gtsplab._search.tours.population import Population
 from gtsplab._search.tours.ring import (
@@ -135,18 +136,17 @@ def _build(problem: Problem, ring: Ring, worker: Worker, cycles: Ints, writes: b
 
 @kernel
 def cross(
-    problem: Problem, population: Population, counts: EdgeCounts, worker: Worker, style: Style, pairs: Ints
+    problem: Problem, population: Population, counts: EdgeCounts, worker: Worker, style: Style, circle: Ints
 ) -> int:
-    """Cross each row (A, B) of `pairs`. Returns how many of `worker.changes` are not yet in `counts`."""
+    """Cross each member of `circle` with the next. Returns how many of `worker.changes` are not yet in `counts`."""
     filled = 0
     child = worker.child
     m = population.tours.shape[1]
     wanted_cycles = style.children * (_CYCLES_PER_BLOCK_CHILD if style.blocks else 1)
-    for row in range(len(pairs)):
+    for index, a in enumerate(circle):
         if halted(problem) or filled + 2 * m > len(worker.changes):
             break
-        a = pairs[row, 0]
-        b = pairs[row, 1]
+        b = circle[wrapped(index + 1, len(circle))]
         ring = _ring_of(population, a, worker.ring)
         other = _ring_of(population, b, worker.ring)
         worker.counters.pairs += 1

@@ -153,17 +153,16 @@ class Evolution:
         """Each tour is crossed with the next in a random circle, one circle a thread. Returns the share that gained."""
         before = population.costs.copy()
         order = self._run.generator.permutation(len(before)).astype(np.int32)
-        circles = np.array_split(order, min(len(workers), len(order) // 2))
+        circles = min(len(workers), len(order) // 2)
 
         def work(member: int) -> int:
-            if member >= len(circles):
+            if member >= circles:
                 return 0
-            pairs = np.stack([circles[member], np.roll(circles[member], -1)], axis=1)
-            return cross(self._problem, population, counts, workers[member], style, pairs)
+            return cross(self._problem, population, counts, workers[member], style, order[member::circles].copy())
 
         for worker, pending in zip(workers, self._team.each(work), strict=False):
             record_changes(counts, worker.changes[:pending])
-        return float((population.costs < before).mean())
+        return np.count_nonzero(population.costs < before) / len(before)
 
 
 def _are_tied(costs: Longs) -> bool:
