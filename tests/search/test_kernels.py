@@ -127,9 +127,7 @@ def test_edge_assembly_keeps_costs_and_edge_counts_exact(kind, m, blocks):
     )
     for _ in range(15):
         order, before = run.generator.permutation(8).astype(np.int32), population.costs.copy()
-        cross(
-            problem, population, counts, worker, Style(5, blocks, False, False), np.stack([order, np.roll(order, 1)], 1)
-        )
+        cross(problem, population, counts, worker, Style(5, blocks, False, False), order)
         assert (population.costs <= before).all()
     assert population.costs.tolist() == [cost_of(problem, tour) for tour in tours]
     assert population.costs.sum() < costs.sum()
