@@ -18,6 +18,7 @@ from gtsplab._core.arrays import Flags, Floats, Ints, Longs, ints, longs
 from gtsplab._core.jit import kernel
 from gtsplab._search.compiled.problem import (
     EXIT,
+    HUGE,
     LOOKUP,
     MATRIX,
     NO_VERTEX,
@@ -101,12 +102,12 @@ def _likeliest_mirror(problem: Problem) -> Ints:
 
 def _short_arc_spread(problem: Problem) -> float:
     """How much a typical vertex's short arcs differ. Neither a constant nor one remote cluster changes that."""
-    spreads = []
-    for tail in np.linspace(0, problem.n - 1, _SAMPLED_TAILS).astype(int):
-        costs = np.sort(problem.matrix[tail, problem.cluster_of != problem.cluster_of[tail]])
-        short = costs[costs < problem.forbidden // 8][: _SHORT_ARC_CLUSTERS * problem.n // problem.m]
-        spreads.append(min(np.ptp(short), abs(short[0])) if len(short) else 0)
-    return float(np.median(spreads))
+    tails = np.linspace(0, problem.n - 1, _SAMPLED_TAILS).astype(int)
+    costs = np.where(problem.cluster_of == problem.cluster_of[tails, None], HUGE, problem.matrix[tails])
+    short = np.sort(costs)[:, : _SHORT_ARC_CLUSTERS * problem.n // problem.m]
+    cheapest = short[:, 0]
+    dearest = np.where(short < problem.forbidden // 8, short, cheapest[:, None]).max(axis=1)
+    return float(np.median(np.minimum(dearest - cheapest, np.abs(cheapest))))
 
 
 def exact_mirror(problem: Problem) -> tuple[Ints, Longs] | None:

@@ -27,11 +27,12 @@ _CHILD_STEPS = 3  # For each cluster at a seam.
 _CHILD_HEAT = Cooling(hot=0.4, cold=0.1)
 _MOST_REMOVED = 40  # In one step.
 _FOUNDING_SHARE = 0.035  # Of the time.
+_MANY_CLUSTERS = 300  # With more, a child takes so long that fewer founders can be evolved.
 _FEWEST = 3  # Members for each thread, at the start and at the end.
 _FIRST_SEPARATION = 0.4  # As a share of the edges in which two founders differ.
 _ROUND_STEPS = 1000  # For each thread: a millisecond or two.
 _FEWEST_ROUNDS = 5
-_STEPS_PER_DESCENT = 12  # For each cluster. Insertions seldom reverse a long stretch of a tour; Lin-Kernighan does.
+_STEPS_PER_DESCENT = 30  # For each cluster. Insertions seldom reverse a long stretch of a tour; Lin-Kernighan does.
 
 
 class Breeding:
@@ -48,10 +49,12 @@ class Breeding:
         self._nurseries = [new_nursery(problem.m, founder.tools) for founder in self._founders]
 
     def founders(self, size: int, deadline: float) -> Ints:
-        """`size` tours, or as many as can probably be evolved by `deadline`."""
-        enough = (1 - _FOUNDING_SHARE) * self._run.elapsed() + _FOUNDING_SHARE * deadline
+        """Up to `size` tours: as many as can probably be evolved by `deadline`."""
+        factor = min(1, (_MANY_CLUSTERS / self._problem.m) ** 2)
+        now = self._run.elapsed()
+        enough = now + factor * _FOUNDING_SHARE * (deadline - now)
         fewest = _FEWEST * self._team.size
-        return self._founding.tours(max(size, fewest), fewest, enough)
+        return self._founding.tours(max(int(factor * size), fewest), fewest, enough)
 
     def evolve(self, tours: Ints, steps: float, deadline: float) -> Ints:
         """The best tour once the children have taken so many steps, or at `deadline`."""
@@ -88,7 +91,7 @@ class Breeding:
 
     @cached_property
     def _descents(self) -> list[Descent]:
-        return [self._survey.new_descent(deep=False) for _ in range(self._team.size)]
+        return [self._survey.new_descent(deep=True) for _ in range(self._team.size)]
 
     def _descend(self, population: Population) -> None:
         """Take one random member for each thread to a local optimum."""

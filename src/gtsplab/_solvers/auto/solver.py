@@ -25,7 +25,7 @@ _MORE_FOR_THREE = 100  # With only three clusters there is no other search to sp
 _BRIEF_EFFORT = 1.3  # The most that a run without a time limit gets,
 _FULL_EFFORT_FROM = 120  # between these numbers of clusters.
 _FULL_EFFORT_UP_TO = 1000
-_FEWEST_COUNTED = 30  # With fewer clusters, less effort would save no time to speak of.
+_FEWEST_COUNTED = 20  # With fewer clusters, less effort would save no time to speak of.
 
 
 class Parameters(Settings):
