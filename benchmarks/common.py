@@ -67,11 +67,11 @@ class Journal:
         return self.values[key]
 
 
-def publish(name, method, header, rows):
-    """Print a table, and keep it under reports/benchmarks/."""
+def publish(name, method, header, rows, part=None):
+    """Print a table, and keep it under reports/benchmarks/. A script with several tables names each `part`."""
     lines = [f"# benchmarks/{name}.py", "", method, "", f"| {' | '.join(header)} |", "|" + " --- |" * len(header)]
     lines += [f"| {' | '.join(map(str, row))} |" for row in rows]
-    write_lines(OUTPUT / f"{name}.md", lines)
+    write_lines(OUTPUT / (f"{name}_{part}.md" if part else f"{name}.md"), lines)
     print("\n".join(lines))
 
 

@@ -98,6 +98,11 @@ def _checked_run(subject, version, options):
     return gtsplab.check(instance, tour), round(cpu_seconds, 5), round(seconds, 5)
 
 
+def column(runs, field):
+    """From a list of runs for each entrant, an array for each."""
+    return [np.array([getattr(run, field) for run in of_entrant]) for of_entrant in runs]
+
+
 def time_to_best(runs):
     """All the time, divided by the runs that reached the best known value; by one, if none did."""
     return runs[..., 0].sum(axis=-1) / np.maximum(1, runs[..., 1].sum(axis=-1))

@@ -6,9 +6,8 @@ Its instances are among those that the search is tuned on, so it says nothing ab
 
 import argparse
 
-import numpy as np
 from common import publish
-from contests import CAP, Contest, generated, mean, name_of, ratio, time_to_best
+from contests import CAP, Contest, column, generated, mean, name_of, ratio, time_to_best
 from versions import Version
 
 SEEDS = range(101, 109)
@@ -41,10 +40,6 @@ WITHOUT_LIMIT = [
 def row(instances, measure, found, digits=2):
     change = "better" if found.high < 1 else "WORSE" if found.low > 1 else ""
     return instances, measure, found.text(digits), change
-
-
-def column(runs, field):
-    return [np.array([getattr(run, field) for run in of_version]) for of_version in runs]
 
 
 def compare(before, after):
