@@ -2,12 +2,12 @@
 
 import threading
 from collections.abc import Iterable
-from functools import cached_property
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from gtsplab._core.arrays import Ints, longs
+from gtsplab._core.caching import cached_property
 from gtsplab._core.errors import InputError
 from gtsplab._core.random import new_random
 from gtsplab._model.checking import tour_indices

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from itertools import chain, groupby
 from typing import Any
 
+from gtsplab._core.caching import cached_property
 from gtsplab._core.errors import unknown_name
 from gtsplab._core.files import FilePath
 from gtsplab._core.settings import SettingError, parse_settings

@@ -6,7 +6,6 @@ import math
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from functools import cached_property
 from importlib.metadata import version
 from itertools import product
 from pathlib import Path
@@ -14,6 +13,7 @@ from typing import Any
 
 from pydantic import Field
 
+from gtsplab._core.caching import cached_property
 from gtsplab._core.errors import InputError
 from gtsplab._core.settings import Settings
 from gtsplab._core.sources import source_hash

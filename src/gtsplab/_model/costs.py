@@ -2,12 +2,14 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from functools import cached_property, partial
+from functools import partial
 from itertools import combinations_with_replacement
 from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
+
+from gtsplab._core.caching import cached_property
 
 Array = NDArray[np.float64]
 Indices = NDArray[np.integer]

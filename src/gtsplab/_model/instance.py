@@ -3,7 +3,6 @@
 import hashlib
 import math
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
-from functools import cached_property
 from itertools import chain
 from pathlib import Path
 from typing import Any, Literal, overload
@@ -11,6 +10,7 @@ from typing import Any, Literal, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
+from gtsplab._core.caching import cached_property
 from gtsplab._core.errors import InputError, unknown_name
 from gtsplab._core.escaping import one_line
 from gtsplab._core.limits import require_memory

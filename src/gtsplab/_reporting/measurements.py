@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from gtsplab._core.caching import cached_property
 from gtsplab._experiments.paper_tables import PaperTable
 from gtsplab._experiments.plan import Column, PlannedTable
 from gtsplab._experiments.records import UNFETCHED, Record

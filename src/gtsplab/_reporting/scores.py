@@ -1,11 +1,11 @@
 """How each variant did on each instance that all of them ran. This is what tests and rankings compare."""
 
 from collections.abc import Collection
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from gtsplab._core.caching import cached_property
 from gtsplab._experiments.external import COMMAND
 from gtsplab._experiments.plan import Column
 from gtsplab._model.costs import Array

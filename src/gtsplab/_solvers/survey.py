@@ -1,8 +1,7 @@
 """What several searches need to know about a problem. Each part is worked out once, when it is first wanted."""
 
-from functools import cached_property
-
 from gtsplab._core.arrays import Ints
+from gtsplab._core.caching import cached_property
 from gtsplab._core.random import Random
 from gtsplab._search.compiled.neighbours import Candidates, nearest_vertices
 from gtsplab._search.compiled.problem import Problem

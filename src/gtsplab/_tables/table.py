@@ -4,11 +4,11 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from gtsplab._core.caching import cached_property
 from gtsplab._core.errors import InputError, shorten
 
 Locator = Callable[[int | None, str], InputError]  # Makes the error about a row, or about the whole table.

@@ -6,10 +6,10 @@ Without that second rule a detour could lower the cost, as in no plain GTSP.
 from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
-from functools import cached_property
 
 import numpy as np
 
+from gtsplab._core.caching import cached_property
 from gtsplab._core.errors import InputError
 from gtsplab._core.forking import late_import
 from gtsplab._kinds.plain.choices import Choices

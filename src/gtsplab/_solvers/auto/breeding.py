@@ -5,11 +5,10 @@ the population starts in many regions. Its members are kept apart by a least num
 nothing as time runs out, while the worse ones are dropped.
 """
 
-from functools import cached_property
-
 import numpy as np
 
 from gtsplab._core.arrays import Ints
+from gtsplab._core.caching import cached_property
 from gtsplab._search.compiled.problem import typical_edge
 from gtsplab._search.lin_kernighan.descent import Descent, descend
 from gtsplab._search.run import Run

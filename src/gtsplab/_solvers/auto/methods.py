@@ -1,11 +1,11 @@
 """The methods that auto can race."""
 
 import math
-from functools import cached_property
 
 import numpy as np
 
 from gtsplab._core.arrays import Ints
+from gtsplab._core.caching import cached_property
 from gtsplab._core.limits import require_memory
 from gtsplab._search.compiled.problem import with_matrix
 from gtsplab._search.run import Run

@@ -4,11 +4,11 @@ import hashlib
 from collections.abc import Hashable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cached_property
 
 import numpy as np
 
 from gtsplab._core.arrays import Flags, Longs
+from gtsplab._core.caching import cached_property
 from gtsplab._core.errors import InputError, unknown_name
 from gtsplab._kinds.streets.model.shapes import Shapes
 from gtsplab._model.costs import Array, Indices, great_circle

@@ -10,11 +10,11 @@ at the end of the walk and ends at its start.
 import copy
 from collections import Counter
 from collections.abc import Hashable
-from functools import cached_property
 
 import numpy as np
 
 from gtsplab._core.arrays import Flags
+from gtsplab._core.caching import cached_property
 from gtsplab._kinds.streets.model.dijkstra import ANYWHERE
 from gtsplab._kinds.streets.model.network import Network, strong_parts
 from gtsplab._kinds.streets.model.roads import NO_LINK, Roads
