@@ -68,3 +68,35 @@ def test_a_fork_and_threads_while_kernels_compile(tmp_path):
     environment = os.environ | {"GTSPLAB_CACHE": str(tmp_path)}
     done = subprocess.run([sys.executable, "-c", ON_A_COLD_CACHE], capture_output=True, text=True, env=environment)
     assert done.stdout.split() == ["1.3551"] * 4, done.stderr
+
+
+DURING_A_BUILD = """
+import multiprocessing, threading, time
+import pydantic._internal._model_construction as construction
+import gtsplab
+
+def job():
+    return gtsplab.solve(gtsplab.Instance.from_coordinates([(0, 0), (3, 4)], [0, 1])).cost
+
+def slowly(model, *arguments, **options):
+    if model.__name__ == "{model}":
+        is_building.set()
+        time.sleep(0.3)
+    return complete(model, *arguments, **options)
+
+import gtsplab._api.solving, gtsplab._solvers.auto.solver
+is_building, complete = threading.Event(), construction.complete_model_class
+construction.complete_model_class = slowly
+threading.Thread(target=job).start()
+assert is_building.wait(60)
+with multiprocessing.get_context("fork").Pool(1) as pool:
+    print(pool.apply_async(job).get(timeout=60))
+"""
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+@pytest.mark.parametrize("model", ["Limits", "Parameters"])
+def test_a_fork_while_another_thread_first_checks_its_settings(model):
+    done = subprocess.run([sys.executable, "-c", DURING_A_BUILD.format(model=model)], capture_output=True, text=True)
+    assert done.stdout.split() == ["10.0"], done.stderr

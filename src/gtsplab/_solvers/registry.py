@@ -49,7 +49,8 @@ class Solver:
             return import_module(self.module)
 
     def parameters(self, values: Mapping[str, Any] | None, *where: str) -> Settings:
-        return parse_settings(self.load().Parameters, {} if values is None else values, *where)
+        with late_import():
+            return parse_settings(self.load().Parameters, {} if values is None else values, *where)
 
 
 SOLVERS = {
