@@ -194,8 +194,8 @@ def test_a_whole_race_repeats(family, threads):
 
 def test_scatter_tells_compact_clusters_from_combs_and_sees_past_a_depot(published):
     assert scatter(prepare(published("45ts225")).problem) < 0.1
-    assert scatter(prepare(published("baf45ts225")).problem) > 0.7
-    assert gtsplab.solve(published("baf45ts225"), closed=False, iteration_limit=1).statistics["scatter"] > 0.7
+    assert scatter(prepare(published("baf45ts225")).problem) > 0.9
+    assert gtsplab.solve(published("baf45ts225"), closed=False, iteration_limit=1).statistics["scatter"] > 0.9
 
 
 @pytest.mark.parametrize("constant", [0, 10**7])
