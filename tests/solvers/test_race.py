@@ -108,6 +108,12 @@ def test_methods_leaves_out_the_others_and_can_name_one_that_does_not_suit():
     assert tried(gtsplab.solve(instance, time_limit=600, iteration_limit=300)) == {"lns", "eax"}
 
 
+def test_a_small_instance_without_a_limit_comes_close_to_a_long_search():
+    instance = Recipe(family="scattered", vertices=60, cluster_size=3).generate()
+    patient = gtsplab.solve(instance, time_limit=600, iteration_limit=500)
+    assert np.mean([gtsplab.solve(instance, seed=seed).cost for seed in range(10)]) <= 1.03 * patient.cost
+
+
 @pytest.mark.parametrize("methods", [[], ["lns", "simplex"]])
 def test_methods_must_name_some_that_exist(methods):
     with pytest.raises(InputError, match="methods"):

@@ -21,7 +21,7 @@ from gtsplab._search.tours.construction import random_tour
 from gtsplab._search.tours.population import new_population
 from gtsplab._solvers.arc_prices import measure_prices
 from gtsplab._solvers.auto.beam import _choose, complete, new_guide
-from gtsplab._solvers.auto.grafting import Brood, _find_seams, breed, count_differences, new_nursery
+from gtsplab._solvers.auto.grafting import Brood, _find_seams, _graft, breed, count_differences, new_nursery
 from gtsplab._solvers.auto.rebuilding import Rebuilding
 from gtsplab._solvers.auto.shape import disorder, scatter
 from gtsplab._solvers.lns import nearness
@@ -78,6 +78,21 @@ def test_coarse_costs_list_the_truly_nearest_vertices(kind):
     costs = np.minimum(problem.matrix, problem.matrix.T)
     costs[problem.cluster_of[:, None] == problem.cluster_of] = 2**62
     assert (np.take_along_axis(costs, heads, axis=1) == np.sort(costs, axis=1)[:, :40]).all()
+
+
+@pytest.mark.parametrize("kind", ["plane", "asymmetric", "strokes"])
+def test_a_child_holds_a_stretch_of_its_donor(kind):
+    problem, rng = with_mirror(prepare(random_instance(2, 30, kind)).problem), np.random.default_rng(0)
+    nursery = new_nursery(30, stepper_of(problem, rng).tools)
+    for _ in range(15):
+        parent, donor = random_tour(problem, rng), random_tour(problem, rng)
+        _graft(problem, nursery, parent, donor)
+        cost_of(problem, nursery.child)
+        grafted = nursery.child[nursery.grafted[problem.cluster_of[nursery.child]]]
+        assert len(grafted) >= 2
+        ways = [donor, problem.mirror[donor[::-1]]] if problem.reversible else [donor]
+        stretches = {tuple(np.roll(way, shift)[: len(grafted)]) for way in ways for shift in range(30)}
+        assert any(tuple(np.roll(grafted, shift)) in stretches for shift in range(len(grafted)))
 
 
 @pytest.mark.parametrize("kind", ["plane", "asymmetric", "strokes"])

@@ -23,10 +23,7 @@ class _Compiling(event.Listener):
 
 @contextmanager
 def late_import() -> Iterator[None]:
-    """Put around an import that a worker thread may make. It also keeps two threads from importing at once.
-
-    The first check of some settings counts as an import: pydantic then builds their class, under a lock of its own.
-    """
+    """Put around an import that a worker thread may make. It also keeps two threads from importing at once."""
     with _BUSY, loading_code():
         yield
 

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from gtsplab._core.errors import InputError, shorten, unknown_name
+from gtsplab._core.forking import late_import
 
 _ADDED_LATER: dict[str, Any] = {"added_later": True}
 
@@ -19,6 +20,12 @@ class _KeyFault(ValueError):
 
 class Settings(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+    @classmethod
+    def model_rebuild(cls, **options: Any) -> bool | None:
+        """pydantic calls this at a class's first use. It holds a lock that the child of a fork must not inherit."""
+        with late_import():
+            return super().model_rebuild(**options)
 
     @model_validator(mode="before")
     @classmethod

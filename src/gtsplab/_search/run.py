@@ -125,6 +125,11 @@ class Run:
             return np.inf
         return self.time_limit - (self.clock.elapsed_without_loading() if self.has_only_first_tour else self.elapsed())
 
+    def after(self, share: float, deadline: float) -> float:
+        """When this share of the time until `deadline` will have passed."""
+        now = self.elapsed()
+        return now + share * (deadline - now)
+
     def random(self) -> Random:
         return new_random(self.generator)
 

@@ -49,8 +49,7 @@ class Solver:
             return import_module(self.module)
 
     def parameters(self, values: Mapping[str, Any] | None, *where: str) -> Settings:
-        with late_import():
-            return parse_settings(self.load().Parameters, {} if values is None else values, *where)
+        return parse_settings(self.load().Parameters, {} if values is None else values, *where)
 
 
 SOLVERS = {

@@ -47,11 +47,9 @@ class Survey:
         near_clusters = self.problem.cluster_of[self.candidates.heads[self.problem.start[:-1]]]
         return nearest_neighbour_tour(self.problem, near_clusters, random)
 
-    def new_descent(self, deep: bool) -> Descent:
-        breadth, chain_length = (_DEEP_BREADTH, _DEEP_CHAIN) if deep else (QUICK_BREADTH, 1)
-        return new_descent(
-            self.problem, self.candidates, breadth=breadth, chain_length=chain_length, window=self._window
-        )
+    def deep_descent(self) -> Descent:
+        arcs = self.candidates
+        return new_descent(self.problem, arcs, breadth=_DEEP_BREADTH, chain_length=_DEEP_CHAIN, window=self._window)
 
     def priced_descent(self) -> Descent:
         """For costs whose cheapest arcs often lead nowhere."""

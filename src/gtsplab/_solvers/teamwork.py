@@ -4,6 +4,10 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Self, TypeVar
 
+import numpy as np
+
+from gtsplab._core.arrays import Ints, Longs
+
 Outcome = TypeVar("Outcome")
 
 
@@ -14,7 +18,15 @@ class Team:
 
     def each(self, work: Callable[[int], Outcome]) -> list[Outcome]:
         """`work(member)` for every member at once. The caller is member 0."""
-        others = [self._pool.submit(work, member) for member in range(1, self.size)]
+        return self._at_once(work, self.size)
+
+    def share_out(self, items: Longs, fewest: int, work: Callable[[int, Ints], Outcome]) -> list[Outcome]:
+        """`work(member, its items)` for as many members as can have `fewest` each, and for one in any case."""
+        members = min(self.size, max(1, len(items) // fewest))
+        return self._at_once(lambda member: work(member, items[member::members].astype(np.int32)), members)
+
+    def _at_once(self, work: Callable[[int], Outcome], members: int) -> list[Outcome]:
+        others = [self._pool.submit(work, member) for member in range(1, members)]
         return [work(0), *(other.result() for other in others)]
 
     def __enter__(self) -> Self:

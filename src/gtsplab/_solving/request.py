@@ -9,7 +9,6 @@ from typing import Any
 from pydantic import Field
 
 from gtsplab._core.errors import InputError, shorten
-from gtsplab._core.forking import late_import
 from gtsplab._core.settings import Settings, parse_settings
 from gtsplab._model.costs import Indices
 from gtsplab._papers.reduction.methods import require_method
@@ -32,8 +31,7 @@ class Limits(Settings):
 def checked_limits(**given: Any) -> Limits:
     if given.get("time_limit") == math.inf:
         given["time_limit"] = None
-    with late_import():
-        return parse_settings(Limits, given)
+    return parse_settings(Limits, given)
 
 
 @dataclass(frozen=True, kw_only=True)

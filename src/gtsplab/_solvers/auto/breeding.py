@@ -50,8 +50,7 @@ class Breeding:
     def founders(self, size: int, deadline: float) -> Ints:
         """Up to `size` tours: as many as can probably be evolved by `deadline`."""
         factor = min(1, (_MANY_CLUSTERS / self._problem.m) ** 2)
-        now = self._run.elapsed()
-        enough = now + factor * _FOUNDING_SHARE * (deadline - now)
+        enough = self._run.after(factor * _FOUNDING_SHARE, deadline)
         fewest = _FEWEST * self._team.size
         return self._founding.tours(max(int(factor * size), fewest), fewest, enough)
 
@@ -90,7 +89,7 @@ class Breeding:
 
     @cached_property
     def _descents(self) -> list[Descent]:
-        return [self._survey.new_descent(deep=True) for _ in range(self._team.size)]
+        return [self._survey.deep_descent() for _ in range(self._team.size)]
 
     def _descend(self, population: Population) -> None:
         """Take one random member for each thread to a local optimum."""
@@ -108,12 +107,8 @@ class Breeding:
 
     def _round(self, population: Population, steps: int, schedule: Schedule, separation: int) -> None:
         """Each thread breeds from a random part of the population."""
-        order = self._run.generator.permutation(len(population.costs)).astype(np.int32)
-        parts = min(self._team.size, len(order) // 2)
 
-        def work(member: int) -> None:
-            if member < parts:
-                brood = Brood(order[member::parts].copy(), steps, schedule, separation)
-                breed(self._problem, population, self._nurseries[member], brood)
+        def work(member: int, part: Ints) -> None:
+            breed(self._problem, population, self._nurseries[member], Brood(part, steps, schedule, separation))
 
-        self._team.each(work)
+        self._team.share_out(self._run.generator.permutation(len(population.costs)), fewest=2, work=work)

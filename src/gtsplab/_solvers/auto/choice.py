@@ -37,7 +37,7 @@ def new_race(problem: Problem, run: Run, team: Team, allowed: Sequence[MethodNam
     survey = Survey(problem, run)
     beams = Beams(survey, run, team)
     methods: dict[MethodName, Method] = {
-        "eax": Regions(problem, run, team) if needs_regions(problem.m) else EdgeAssembly(survey, run, team),
+        "eax": Regions(survey, run, team) if needs_regions(problem.m) else EdgeAssembly(survey, run, team),
         "lns": Reinsertion(survey, run, team, scattered=scattering >= _SCATTERED),
         "kicks": Kicking(survey, run, team, beams if "beam" in favourites + outsiders else None),
         "beam": beams,

@@ -14,7 +14,7 @@ from gtsplab._solvers.auto.breeding import Breeding
 from gtsplab._solvers.auto.kicking import KickAndRepair
 from gtsplab._solvers.auto.race import Method
 from gtsplab._solvers.auto.rebuilding import Rebuilding
-from gtsplab._solvers.eax.evolution import Evolution
+from gtsplab._solvers.eax.evolution import FEWEST_TOURS, Evolution
 from gtsplab._solvers.lns.annealer import HEAT, RemoveAndInsert
 from gtsplab._solvers.lns.steps import MOST_REMOVED
 from gtsplab._solvers.survey import Survey
@@ -28,7 +28,6 @@ _KICKS = 30  # For each cluster.
 _BEAMS = 12
 _BEAM_WIDTH = 700
 
-_FEWEST_TOURS = 6
 _CHILDREN = 10
 _PATHS_A_SECOND = 1e7  # That a beam extends by one cluster, roughly.
 _LEAST_WIDTH = 50  # A narrower beam would be no quicker.
@@ -40,7 +39,7 @@ _FEW_REMOVED = 8  # Compact clusters need only small steps.
 _MILD_HEAT = Cooling(hot=0.3, cold=0.055)  # For a tour that is to keep its shape.
 
 
-class _Searching(Method):
+class Searching(Method):
     """A method sets itself up at its first attempt, which may never come."""
 
     def __init__(self, survey: Survey, run: Run, team: Team) -> None:
@@ -49,18 +48,13 @@ class _Searching(Method):
         self._run = run
         self._team = team
 
-    def _after(self, share: float, deadline: float) -> float:
-        """When this share of the time until `deadline` will have passed."""
-        now = self._run.elapsed()
-        return now + share * (deadline - now)
-
     def _reinsert(self, heat: Cooling, most_removed: int, effort: float, deadline: float, start: Ints | None) -> Ints:
         annealers = [RemoveAndInsert(self._survey, self._run.random(), most_removed) for _ in range(self._team.size)]
         steps = effort * _INSERTION_STEPS * self._problem.m * MOST_REMOVED / most_removed
         return anneal(annealers, self._team, self._run, heat, Effort(steps, deadline), start)
 
 
-class EdgeAssembly(_Searching):
+class EdgeAssembly(Searching):
     name = "eax"
 
     @cached_property
@@ -68,7 +62,7 @@ class EdgeAssembly(_Searching):
         return Evolution(self._problem, self._run, self._team, _CHILDREN, survey=self._survey)
 
     def attempt(self, effort: float, deadline: float) -> Ints:
-        size = max(_FEWEST_TOURS, int(effort * _POPULATION))
+        size = max(FEWEST_TOURS, int(effort * _POPULATION))
         return self._evolution.evolve(self._evolution.local_optima(size, deadline), deadline)
 
     def refine(self, elite: list[Ints], effort: float, deadline: float) -> Ints:
@@ -76,7 +70,7 @@ class EdgeAssembly(_Searching):
         return self._evolution.evolve(np.array(elite * _ELITE_COPIES), deadline)
 
 
-class Reinsertion(_Searching):
+class Reinsertion(Searching):
     """Removal and insertion: in a population, or on the best tour if the problem is too large to be scanned."""
 
     name = "lns"
@@ -105,7 +99,7 @@ class Reinsertion(_Searching):
         return self._breeding.evolve(tours, effort * _INSERTION_STEPS * self._problem.m, deadline)
 
 
-class Kicking(_Searching):
+class Kicking(Searching):
     """Each attempt goes on from the last. The first begins with the tour of some `beams`, if there are any."""
 
     name = "kicks"
@@ -123,7 +117,7 @@ class Kicking(_Searching):
     def attempt(self, effort: float, deadline: float) -> Ints:
         run = self._run
         if self._beams:
-            built = self._beams.attempt(_BEAMS_SHARE * min(effort, 1), self._after(_BEAMS_SHARE, deadline))
+            built = self._beams.attempt(_BEAMS_SHARE * min(effort, 1), run.after(_BEAMS_SHARE, deadline))
             self._tour = built if self._tour is None else min(built, self._tour, key=run.offer)
             self._beams = None
         annealers = [KickAndRepair(self._survey, run.random()) for _ in range(self._team.size)]
@@ -132,7 +126,7 @@ class Kicking(_Searching):
         return self._tour
 
 
-class Beams(_Searching):
+class Beams(Searching):
     name = "beam"
 
     @cached_property
@@ -152,7 +146,7 @@ class Beams(_Searching):
         return rebuilding.search(math.ceil(factor * _BEAMS), math.ceil(width), deadline)
 
 
-class UndirectedFirst(_Searching):
+class UndirectedFirst(Searching):
     """Find the tour's shape with the mean of the two directions' costs, where stretches can be reversed."""
 
     name = "undirected"
@@ -167,8 +161,8 @@ class UndirectedFirst(_Searching):
         return EdgeAssembly(Survey(mean, self._run), self._run, self._team)
 
     def attempt(self, effort: float, deadline: float) -> Ints:
-        tour = self._shaping.attempt(_SHAPE_SHARE * effort, self._after(_SHAPE_SHARE, deadline))
+        tour = self._shaping.attempt(_SHAPE_SHARE * effort, self._run.after(_SHAPE_SHARE, deadline))
         each_way = (1 - _SHAPE_SHARE) * effort / 2
-        forward = self._reinsert(_MILD_HEAT, _FEW_REMOVED, each_way, self._after(0.5, deadline), tour)
+        forward = self._reinsert(_MILD_HEAT, _FEW_REMOVED, each_way, self._run.after(0.5, deadline), tour)
         backward = self._reinsert(_MILD_HEAT, _FEW_REMOVED, each_way, deadline, tour[::-1].copy())
         return min(forward, backward, key=self._run.offer)

@@ -123,14 +123,14 @@ class Race:
         run.statistics[f"{method.name}_attempts"] = run.statistics.get(f"{method.name}_attempts", 0) + 1
         began = run.elapsed()
         tour = method.attempt(effort, deadline)
-        length = tour_cost(self._problem, tour)
+        length = run.offer(tour)
         runner.costs.append(length)
         runner.idle = min(runner.idle + 1, _MOST_IDLE) if length in self._elite else 0
         runner.spent += effort
         runner.effort = min(effort * _GROWTH, GREATEST_EFFORT)
         # One that was cut short says only that the next would take too long.
         runner.seconds = _GROWTH * (run.elapsed() - began) if run.elapsed() < deadline else math.inf
-        self._keep(tour)
+        self._keep(tour, length)
         self._set_lags()
         if len(self._elite) > 1:
             self._refine(_REFINING_SHARE * effort, min(run.remaining(), _REFINING_SHARE * (deadline - began)))
@@ -149,14 +149,13 @@ class Race:
         refiners = [runner.method for runner in self._runners if runner.costs and runner.handicap <= _LEVEL * least]
         for method in refiners:
             if run.has_time():
-                self._keep(method.refine(list(self._elite.values()), effort, run.elapsed() + seconds / len(refiners)))
+                tour = method.refine(list(self._elite.values()), effort, run.elapsed() + seconds / len(refiners))
+                self._keep(tour, run.offer(tour))
 
-    def _keep(self, tour: Ints) -> None:
-        problem = self._problem
-        best = self._run.best_tour
-        tours = [tour]
-        if best is not None and tour_cost(problem, tour) != tour_cost(problem, best):
-            tours.append(merged(problem, self._merger, tour, best))
-        self._run.offer(tours[-1])
-        elite = self._elite | {tour_cost(problem, tour): tour for tour in tours}
-        self._elite = dict(sorted(elite.items())[:_ELITE])
+    def _keep(self, tour: Ints, length: int) -> None:
+        run = self._run
+        self._elite[length] = tour
+        if run.best_tour is not None and length != run.best_cost:
+            both = merged(self._problem, self._merger, tour, run.best_tour)
+            self._elite[run.offer(both)] = both
+        self._elite = dict(sorted(self._elite.items())[:_ELITE])

@@ -12,7 +12,8 @@ from gtsplab._core.arrays import Flags, Ints, flags
 from gtsplab._search.compiled.problem import MATRIX, NO_VERTEX, Problem, costs_between, edge_costs, tour_cost
 from gtsplab._search.run import Run
 from gtsplab._search.tours.merging import merged, new_merger
-from gtsplab._solvers.auto.race import GREATEST_EFFORT, Method
+from gtsplab._solvers.auto.methods import Searching
+from gtsplab._solvers.auto.race import GREATEST_EFFORT
 from gtsplab._solvers.eax.evolution import Evolution
 from gtsplab._solvers.survey import Survey
 from gtsplab._solvers.teamwork import Team
@@ -92,16 +93,11 @@ class _Part:
         return np.concatenate([*pieces, self._vertices[tour[done:]]])
 
 
-class Regions(Method):
+class Regions(Searching):
     """Edge assembly for a large problem. Each attempt goes on from the best tour."""
 
     name = "eax"
     is_anytime = True
-
-    def __init__(self, problem: Problem, run: Run, team: Team) -> None:
-        self._problem = problem
-        self._run = run
-        self._team = team
 
     def attempt(self, effort: float, deadline: float) -> Ints:
         assert self._run.best_tour is not None  # The draft, at least.

@@ -34,7 +34,7 @@ _FOUNDER_STEPS = 1.0  # For each cluster, if they are made by insertion.
 _TIED_SHARE = 0.4
 _WIDENING = 5
 _NOISE = 0.25  # In the first tours, so that the population starts diverse.
-_FEWEST_TOURS = 6  # A smaller population has nothing to cross.
+FEWEST_TOURS = 6  # A smaller population has nothing to cross.
 _TOURS_PER_THREAD = 4  # With fewer, a thread's tours would be crossed only with each other.
 _WINDOW = 2  # See `Child` for this and the next two.
 _REACH = 100
@@ -102,8 +102,7 @@ class Evolution:
         m = self._problem.m
         require_memory(16 * size * m, f"a population of {size} tours")
         share = min(_MOST_GROWING, _GROWING_AT_600 * (600 / m) ** 0.7)
-        enough = self._run.elapsed() * (1 - share) + share * deadline
-        return self._founding.tours(size, _FEWEST_TOURS, enough)
+        return self._founding.tours(size, FEWEST_TOURS, self._run.after(share, deadline))
 
     def evolve(self, tours: Ints, deadline: float = math.inf, guest: Ints | None = None) -> Ints:
         """The best tour that these parents lead to. A `guest` joins them late, so that it does not take over."""
@@ -152,15 +151,12 @@ class Evolution:
     def _generation(self, population: Population, counts: EdgeCounts, workers: list[Worker], style: Style) -> float:
         """Each tour is crossed with the next in a random circle, one circle a thread. Returns the share that gained."""
         before = population.costs.copy()
-        order = self._run.generator.permutation(len(before)).astype(np.int32)
-        circles = min(len(workers), len(order) // 2)
+        order = self._run.generator.permutation(len(before))
 
-        def work(member: int) -> int:
-            if member >= circles:
-                return 0
-            return cross(self._problem, population, counts, workers[member], style, order[member::circles].copy())
+        def work(member: int, circle: Ints) -> int:
+            return cross(self._problem, population, counts, workers[member], style, circle)
 
-        for worker, pending in zip(workers, self._team.each(work), strict=False):
+        for worker, pending in zip(workers, self._team.share_out(order, _TOURS_PER_THREAD, work), strict=False):
             record_changes(counts, worker.changes[:pending])
         return np.count_nonzero(population.costs < before) / len(before)
 
@@ -172,7 +168,7 @@ def _are_tied(costs: Longs) -> bool:
 
 def _thinned(population: Population, first_size: int, closed: float) -> Population:
     """The best tours, from all down to the fewest as `closed` goes from 0 to 1. Small cuts are saved up."""
-    survivors = first_size * min(1, _FEWEST_TOURS / first_size) ** closed
+    survivors = first_size * min(1, FEWEST_TOURS / first_size) ** closed
     if not 2 <= survivors < 0.8 * len(population.costs):
         return population
     return fittest(population, math.ceil(survivors))

@@ -16,7 +16,7 @@ _CLUSTERS_PER_STAGE = 100  # A descent grows with the tour, so it waits one more
 
 class RemoveAndInsert(Annealer):
     def __init__(self, survey: Survey, random: Random, most_removed: int) -> None:
-        super().__init__(survey, random, survey.new_descent(deep=True))
+        super().__init__(survey, random, survey.deep_descent())
         self._stepper = Stepper(survey.problem, survey.nearness, random)
         self._most_removed = most_removed
 

@@ -70,8 +70,9 @@ def nearest_by_coarse_costs(problem: Problem, coarse: CoarseCosts, count: int) -
         if halted(problem):
             break
         rows = slice(first, first + _KEYS_AT_ONCE // n)
+        costs = leaving[rows] if problem.symmetric else np.minimum(leaving[rows], arriving[rows])
         # With its vertex in the low bits of each cost, no indices need be sorted.
-        keys = np.left_shift(np.minimum(leaving[rows], arriving[rows]), _BITS, dtype=np.uint32)
+        keys = np.left_shift(costs, _BITS, dtype=np.uint32)
         keys |= vertices
         keys.partition(count - 1)
         nearest[rows] = np.sort(keys[:, :count]) & _GREATEST

@@ -9,7 +9,7 @@ from gtsplab._core.jit import kernel
 from gtsplab._core.random import Random
 from gtsplab._search.compiled.problem import HUGE, Problem, copy_tour, costs_between, halted
 from gtsplab._solvers.lns.insertion import grow
-from gtsplab._solvers.lns.steps import MOST_REMOVED, Schedule, Stepper, Tools, take_steps
+from gtsplab._solvers.lns.steps import MOST_REMOVED, Schedule, Tools, new_tools, take_steps
 from gtsplab._solvers.survey import Survey
 
 _HOT = 0.4  # In typical edges.
@@ -51,7 +51,7 @@ class InsertingFounder:
         edge = survey.nearness.edge
         self._problem = problem
         self._generator = np.random.default_rng(random)
-        self.tools = Stepper(problem, survey.nearness, random).tools
+        self.tools = new_tools(problem, survey.nearness, random)
         self._schedule = Schedule(1 + int(steps_per_cluster * problem.m), _HOT * edge, _COLD * edge, MOST_REMOVED)
         self._new_orders = _outward_orders if outwards else _random_orders
 

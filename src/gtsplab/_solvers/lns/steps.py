@@ -40,10 +40,16 @@ class Schedule(NamedTuple):
 
 
 class Tools(NamedTuple):
+    """One thread's scratch space."""
+
     links: Links
     repair: Repair
     random: Random
     to_go: Longs
+
+
+def new_tools(problem: Problem, nearness: Nearness, random: Random) -> Tools:
+    return Tools(new_links(problem, nearness.coarse), new_repair(problem, nearness), random, longs(problem.n))
 
 
 @kernel
@@ -89,11 +95,11 @@ def take_steps(problem: Problem, tools: Tools, schedule: Schedule, centres: Ints
 
 
 class Stepper:
-    """One thread's scratch space."""
+    """Takes steps on one tour after another, with one set of tools."""
 
     def __init__(self, problem: Problem, nearness: Nearness, random: Random) -> None:
         self._problem = problem
-        self.tools = Tools(new_links(problem, nearness.coarse), new_repair(problem, nearness), random, longs(problem.n))
+        self.tools = new_tools(problem, nearness, random)
         self._everywhere = np.arange(problem.m, dtype=np.int32)
 
     def calibrate(self, tour: Ints) -> float:

@@ -108,7 +108,7 @@ class CoverAnnealer:
         order = np.searchsorted(stops, tour).astype(np.int32)
         if problem.depot != NO_VERTEX:
             fix_ends(part, stops[:-1] == cover.start, stops[:-1] == cover.end, problem.forbidden // 4)
-        descent = Survey(part, self._run).new_descent(deep=True)
+        descent = Survey(part, self._run).deep_descent()
         descend(part, descent, self._random, order)
         kick_and_repair(part, descent, self._random, order, len(order), 0.0)
         ways = (with_ends_in_place(problem, cover, way) for way in (stops[order], stops[order[::-1]]))
