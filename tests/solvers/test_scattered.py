@@ -122,7 +122,8 @@ def test_breeding_keeps_true_costs_and_only_improves_its_own_members(kind):
     before = new_population(problem, np.array([random_tour(problem, rng) for _ in range(6)]))
     population, nursery = new_population(problem, before.tours), new_nursery(30, stepper_of(problem, rng).tools)
     child = Schedule(steps=2, hot=1.0, cold=1.0, most_removed=8)
-    breed(problem, population, nursery, Brood(np.array([0, 2, 4], np.int32), steps=500, child=child, separation=3))
+    members = np.array([0, 2, 4], np.int32)
+    breed(problem, population, nursery, Brood(members, steps=500, grafts=2, seam_gain=1.0, child=child, separation=3))
     assert population.costs.tolist() == [cost_of(problem, tour) for tour in population.tours]
     assert (population.positions == new_population(problem, population.tours).positions).all()
     assert (population.costs[::2] < before.costs[::2]).all()

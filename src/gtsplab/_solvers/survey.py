@@ -12,13 +12,10 @@ from gtsplab._solvers.arc_prices import ArcPrices, likeliest_arcs, measure_price
 from gtsplab._solvers.lns.nearness import Nearness, can_scan, measure_nearness
 
 _CANDIDATES = 10  # Arcs from each vertex. Unlike lists of near clusters, these suit clusters of any shape.
-_LIKELIEST = 6  # The same, when prices choose them.
 _LARGE_CLUSTER = 20  # With this many vertices, choosing them anew over a window of three clusters is too slow.
 QUICK_BREADTH = (5, 3)  # For 3-opt moves of Lin-Kernighan.
 _DEEP_BREADTH = (5, 3, 1, 1)  # For 5-opt moves, with a choice only in the first two steps.
 _DEEP_CHAIN = 2  # So many of those are made in a row.
-_PRICED_BREADTH = (3, 2, 1)  # Prices choose better steps, so fewer are tried.
-_PRICED_CHAIN = 4
 
 
 class Survey:
@@ -36,10 +33,6 @@ class Survey:
         return measure_prices(self.problem)
 
     @cached_property
-    def _likeliest_arcs(self) -> Candidates:
-        return likeliest_arcs(self.problem, self.prices, _LIKELIEST)
-
-    @cached_property
     def nearness(self) -> Nearness:
         return measure_nearness(self.problem, self._run.random())
 
@@ -48,14 +41,11 @@ class Survey:
         return nearest_neighbour_tour(self.problem, near_clusters, random)
 
     def deep_descent(self) -> Descent:
-        arcs = self.candidates
-        return new_descent(self.problem, arcs, breadth=_DEEP_BREADTH, chain_length=_DEEP_CHAIN, window=self._window)
+        problem = self.problem
+        window = 3 if problem.n < _LARGE_CLUSTER * problem.m else 1
+        return new_descent(problem, self.candidates, breadth=_DEEP_BREADTH, chain_length=_DEEP_CHAIN, window=window)
 
-    def priced_descent(self) -> Descent:
-        """For costs whose cheapest arcs often lead nowhere."""
-        arcs = self._likeliest_arcs
-        return new_descent(self.problem, arcs, breadth=_PRICED_BREADTH, chain_length=_PRICED_CHAIN, window=self._window)
-
-    @property
-    def _window(self) -> int:
-        return 3 if self.problem.n < _LARGE_CLUSTER * self.problem.m else 1
+    def priced_descent(self, arcs: int, breadth: tuple[int, ...]) -> Descent:
+        """For costs whose cheapest arcs often lead nowhere. Prices choose so well that moves can be narrow and deep."""
+        likeliest = likeliest_arcs(self.problem, self.prices, arcs)
+        return new_descent(self.problem, likeliest, breadth=breadth, chain_length=1, window=1)

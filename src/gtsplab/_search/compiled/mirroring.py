@@ -27,9 +27,11 @@ from gtsplab._search.compiled.problem import (
     TO_DEPOT,
     Problem,
     alternatives,
+    as_index,
     cluster_at,
     cost,
     halted,
+    stored,
 )
 
 # Float costs are rounded one by one, so two equal sums may differ by this many units.
@@ -40,6 +42,7 @@ _LANDMARKS = 8
 _PATH_ERROR = 1e-3
 _SHORT_ARC_CLUSTERS = 4  # Short arcs are a vertex's cheapest, as many as so many clusters have vertices.
 _SAMPLED_TAILS = 33
+_ROWS_AT_ONCE = 16  # So that the same number of columns is read from the processor's cache.
 
 
 @kernel
@@ -159,6 +162,19 @@ def _without_service(problem: Problem) -> Problem:
     return _less_service(problem, service)
 
 
+@kernel
+def _equalise(problem: Problem, service: Longs, matrix: Longs) -> None:
+    """Give each arc and its mirror the same cost, without service. A search could go round in circles on a rounding."""
+    n = len(matrix)
+    for first in range(0, n, _ROWS_AT_ONCE):
+        for head in range(n):
+            for tail in range(first, min(first + _ROWS_AT_ONCE, n)):
+                opposite = as_index(problem.mirror[tail])
+                forward = stored(problem.matrix, tail, head) - service[head]
+                backward = stored(problem.matrix, problem.mirror[head], opposite) - service[opposite]
+                matrix[tail, head] = min(forward, backward)
+
+
 def with_mirror(problem: Problem) -> Problem:
     """An equivalent problem that is `reversible`, if there is one. Its tours' costs may differ by a constant.
 
@@ -175,10 +191,9 @@ def with_mirror(problem: Problem) -> Problem:
     mirror, service = found
     problem = problem._replace(mirror=mirror)
     if problem.access == MATRIX:
-        # Made exactly equal, or a search could go round in circles on the rounding.
-        matrix = problem.matrix - (service - service.min())
-        mirrored = np.take(np.take(matrix, mirror, axis=0), mirror, axis=1).T
-        return problem._replace(matrix=np.minimum(matrix, mirrored, out=matrix), reversible=True)
+        matrix = np.empty_like(problem.matrix)
+        _equalise(problem, service - service.min(), matrix)
+        return problem._replace(matrix=matrix, reversible=True)
     if problem.metric == LOOKUP and problem.scale == 1:
         return _less_service(problem, service - service.min())._replace(reversible=True)
     return problem

@@ -151,6 +151,14 @@ def cost(problem: Problem, tail: int, head: int) -> int:
 
 
 @inline
+def cost_into(problem: Problem, tail: int, head: int) -> int:
+    """`cost`, for a loop over tails. The mirrored arcs lie side by side in a matrix, where these lie far apart."""
+    if problem.access == MATRIX and problem.reversible:
+        return stored(problem.matrix, problem.mirror[np.uint32(head)], problem.mirror[np.uint32(tail)])
+    return cost(problem, tail, head)
+
+
+@inline
 def plane_cost(problem: Problem, tail: int, head: int) -> int:
     points = problem.points
     a = np.uint32(tail)

@@ -29,6 +29,7 @@ from gtsplab._search.compiled.problem import (
     as_index,
     cluster_at,
     cost,
+    cost_into,
     wrapped,
 )
 from gtsplab._search.tours.cluster_optimisation import best_between
@@ -189,7 +190,7 @@ def _list_steps(
                     step = steps[np.uint32(entry.step_index)]
                     total = gain_at_head + step.removed_cost
                     if step.next_vertex != NO_VERTEX:
-                        total -= cost(problem, head, step.next_vertex)
+                        total -= cost_into(problem, head, step.next_vertex)
                     if total > step.gain:
                         step.gain = total
                         step.tail = tail

@@ -15,6 +15,7 @@ from gtsplab._search.compiled.problem import (
     Problem,
     alternatives,
     cost,
+    cost_into,
     halted,
     plane_cost,
     stored,
@@ -83,7 +84,7 @@ def best_between(problem: Problem, before: int, vertex: int, after: int) -> tupl
     best = vertex
     least = HUGE
     for option in alternatives(problem, vertex):
-        through = cost(problem, before, option) + cost(problem, option, after)
+        through = cost(problem, before, option) + cost_into(problem, option, after)
         if through < least:
             best = option
             least = through

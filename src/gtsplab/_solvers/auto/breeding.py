@@ -23,15 +23,18 @@ from gtsplab._solvers.teamwork import Team
 
 _FOUNDER_STEPS = 0.1  # For each cluster.
 _CHILD_STEPS = 3  # For each cluster at a seam.
-_CHILD_HEAT = Cooling(hot=0.4, cold=0.1)
-_MOST_REMOVED = 40  # In one step.
-_FOUNDING_SHARE = 0.035  # Of the time.
+_SCATTERED_HEAT = Cooling(hot=0.45, cold=0.07)  # For a child.
+_COMPACT_HEAT = Cooling(hot=0.2, cold=0.04)
+_SEAM_GAIN = 0.3  # See `Brood`. In typical edges.
+_GRAFTS = 4  # For a child, from `_MANY_CLUSTERS` on.
+_MOST_REMOVED = 45  # In one step.
+_FOUNDING_SHARE = 0.05  # Of the time.
 _MANY_CLUSTERS = 300  # With more, a child takes so long that fewer founders can be evolved.
 _FEWEST = 3  # Members for each thread, at the start and at the end.
-_FIRST_SEPARATION = 0.4  # As a share of the edges in which two founders differ.
-_ROUND_STEPS = 1000  # For each thread: a millisecond or two.
+_FIRST_SEPARATION = 0.5  # As a share of the edges in which two founders differ.
+_ROUND_STEPS = 1000  # For each thread: a few milliseconds.
 _FEWEST_ROUNDS = 5
-_STEPS_PER_DESCENT = 30  # For each cluster. Insertions seldom reverse a long stretch of a tour; Lin-Kernighan does.
+_STEPS_PER_DESCENT = 45  # For each cluster. Insertions seldom reverse a long stretch of a tour; Lin-Kernighan does.
 
 
 class Breeding:
@@ -43,6 +46,7 @@ class Breeding:
         self._problem = problem
         self._run = run
         self._team = team
+        self._heat = _SCATTERED_HEAT if scattered else _COMPACT_HEAT
         self._founders = [InsertingFounder(survey, run.random(), _FOUNDER_STEPS, scattered) for _ in range(team.size)]
         self._founding = Founding(self._founders, team, run, run.offer)
         self._nurseries = [new_nursery(problem.m, founder.tools) for founder in self._founders]
@@ -74,14 +78,13 @@ class Breeding:
                 best = population.costs.min()
                 run.offer(leader)
                 edge = typical_edge(problem, leader)
-                schedule = Schedule(_CHILD_STEPS, _CHILD_HEAT.hot * edge, _CHILD_HEAT.cold * edge, _MOST_REMOVED)
             progress = max(done / steps, (run.elapsed() - began) / max(deadline - began, 1e-9))
             if progress >= 1 or not run.next_iteration():
                 return leader.copy()
             size = round(len(tours) * (fewest / len(tours)) ** progress)
             if size < len(population.costs):
                 population = fittest(population, size)
-            self._round(population, round_steps, schedule, int(separation * (1 - progress)))
+            self._round(population, round_steps, edge, int(separation * (1 - progress)))
             done += round_steps * self._team.size
             if done >= descend_at:
                 self._descend(population)
@@ -105,10 +108,13 @@ class Breeding:
 
         self._team.each(work)
 
-    def _round(self, population: Population, steps: int, schedule: Schedule, separation: int) -> None:
-        """Each thread breeds from a random part of the population."""
+    def _round(self, population: Population, steps: int, edge: float, separation: int) -> None:
+        """Each thread breeds from a random part of the population. `edge` is a typical one of the best tour."""
+        schedule = Schedule(_CHILD_STEPS, self._heat.hot * edge, self._heat.cold * edge, _MOST_REMOVED)
+        grafts = 1 + int((_GRAFTS - 1) * min(1, self._problem.m / _MANY_CLUSTERS))
 
         def work(member: int, part: Ints) -> None:
-            breed(self._problem, population, self._nurseries[member], Brood(part, steps, schedule, separation))
+            brood = Brood(part, steps, grafts, _SEAM_GAIN * edge, schedule, separation)
+            breed(self._problem, population, self._nurseries[member], brood)
 
         self._team.share_out(self._run.generator.permutation(len(population.costs)), fewest=2, work=work)

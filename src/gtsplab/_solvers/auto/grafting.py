@@ -9,10 +9,12 @@ A stretch of the *donor* replaces the stretch of the *parent* that runs between 
 
 from typing import NamedTuple
 
+import numpy as np
+
 from gtsplab._core.arrays import Flags, Ints, flags, ints
 from gtsplab._core.jit import helper, inline, kernel, pasted
 from gtsplab._core.random import below
-from gtsplab._search.compiled.problem import HUGE, UNBEATEN, Problem, cluster_at, cost, halted, tour_cost, wrapped
+from gtsplab._search.compiled.problem import HUGE, UNBEATEN, Problem, cluster_at, copy_tour, halted, tour_cost, wrapped
 from gtsplab._search.tours.population import Population, has_edge
 from gtsplab._solvers.lns.insertion import insert
 from gtsplab._solvers.lns.links import load, write_tour
@@ -20,7 +22,7 @@ from gtsplab._solvers.lns.repair import begin_step, forget_places
 from gtsplab._solvers.lns.steps import Schedule, Tools, take_steps
 
 _LONGEST_GRAFT = 0.5  # As a share of the tour.
-_LEAST_WORK = 4  # In steps: what even a child without seams costs.
+_GRAFT_WORK = 4  # In steps: what a graft costs.
 
 
 class Brood(NamedTuple):
@@ -28,6 +30,8 @@ class Brood(NamedTuple):
 
     members: Ints  # Of the population. No other thread has them.
     steps: int  # In all.
+    grafts: int  # That are tried for each child.
+    seam_gain: float  # What annealing is likely to gain for each cluster at a seam.
     child: Schedule  # Its steps are for each vertex at a seam.
     separation: int  # Two members that differ in no more edges than this are *alike*.
 
@@ -47,19 +51,24 @@ def new_nursery(m: int, tools: Tools) -> Nursery:
 
 
 @helper
-def _gap_for(problem: Problem, parent: Ints, grafted: Flags, first: int, last: int) -> tuple[int, int]:
+def _gap_for(problem: Problem, nursery: Nursery, parent: Ints, first: int, last: int) -> tuple[int, int]:
     """The parent's position that leads best into `first`, and the clusters lost until the best one after `last`."""
+    coarse = nursery.tools.links.coarse
+    grafted = nursery.grafted
+    n = len(problem.cluster_of)
+    into_first = coarse.arriving[first * n :]
+    from_last = coarse.leaving[last * n :]
     least_in = UNBEATEN
     least_out = UNBEATEN
     entry = 0
     exit_ = 0
     for position, vertex in enumerate(parent):
         if not grafted[cluster_at(problem, vertex)]:
-            if cost(problem, vertex, first) < least_in:
-                least_in = cost(problem, vertex, first)
+            if into_first[vertex] < least_in:
+                least_in = int(np.int64(into_first[vertex]))
                 entry = position
-            if cost(problem, last, vertex) < least_out:
-                least_out = cost(problem, last, vertex)
+            if from_last[vertex] < least_out:
+                least_out = int(np.int64(from_last[vertex]))
                 exit_ = position
     lost = 0
     for step in range(1, wrapped(exit_ - entry, len(parent))):
@@ -80,11 +89,11 @@ def _graft(problem: Problem, nursery: Nursery, parent: Ints, donor: Ints) -> Non
     for step in range(m):
         child[step] = donor[wrapped(start + step, m)]
         grafted[cluster_at(problem, child[step])] = step < length
-    entry, lost = _gap_for(problem, parent, grafted, child[0], child[length - 1])
+    entry, lost = _gap_for(problem, nursery, parent, child[0], child[length - 1])
     if problem.reversible:
         first = problem.mirror[child[length - 1]]
         last = problem.mirror[child[0]]
-        entry_if_reversed, lost_if_reversed = _gap_for(problem, parent, grafted, first, last)
+        entry_if_reversed, lost_if_reversed = _gap_for(problem, nursery, parent, first, last)
         if lost_if_reversed < lost:
             entry = entry_if_reversed
             lost = lost_if_reversed
@@ -145,20 +154,44 @@ def count_differences(problem: Problem, population: Population, member: int, tou
     return count
 
 
+@pasted
+def _best_graft(
+    problem: Problem, population: Population, nursery: Nursery, brood: Brood, parent: int, donor: int
+) -> None:
+    """Make the nursery's child: the graft that promises most once it is annealed. A mere copy comes last."""
+    child = nursery.child
+    least = np.inf
+    for _ in range(brood.grafts):
+        _graft(problem, nursery, population.tours[parent], population.tours[donor])
+        seams = _find_seams(problem, population, parent, donor, child, nursery.seams)
+        rise = tour_cost(problem, child) - population.costs[parent]
+        score = rise - brood.seam_gain * seams if seams or rise < 0 else np.inf
+        if score <= least:
+            least = score
+            copy_tour(child, nursery.best)
+    copy_tour(nursery.best, child)
+
+
 @helper
 def _admit(problem: Problem, population: Population, brood: Brood, parent: int, child: Ints, length: int) -> None:
-    """A child replaces its parent. One that is like some members must beat them, and replaces the likest."""
+    """A child replaces its parent. One that is like a member must beat that one, and replaces it instead.
+
+    One that is like several would draw them together, so it must beat all members.
+    """
     if length == population.costs[parent] and count_differences(problem, population, parent, child, 0) == 0:
         return
     replaced = parent
-    fewest = brood.separation + 1
+    alike = 0
+    is_best = True
     for member in brood.members:
-        differences = count_differences(problem, population, member, child, brood.separation)
-        if differences <= brood.separation and population.costs[member] < length:
-            return
-        if differences < fewest:
+        is_best = is_best and length < population.costs[member]
+        if count_differences(problem, population, member, child, brood.separation) <= brood.separation:
+            if population.costs[member] < length:
+                return
             replaced = member
-            fewest = differences
+            alike += 1
+    if alike > 1 and not is_best:
+        return
     population.costs[replaced] = length
     for position, vertex in enumerate(child):
         population.tours[replaced, position] = vertex
@@ -175,7 +208,7 @@ def breed(problem: Problem, population: Population, nursery: Nursery, brood: Bro
         index = below(tools.random, len(members))
         parent = members[index]
         donor = members[wrapped(index + 1 + below(tools.random, len(members) - 1), len(members))]
-        _graft(problem, nursery, population.tours[parent], population.tours[donor])
+        _best_graft(problem, population, nursery, brood, parent, donor)
         count = _find_seams(problem, population, parent, donor, child, seams)
         if count:
             schedule = Schedule(steps_per_seam * count, hot, cold, most_removed)
@@ -184,4 +217,4 @@ def breed(problem: Problem, population: Population, nursery: Nursery, brood: Bro
             length = tour_cost(problem, child)
         if length <= population.costs[parent]:
             _admit(problem, population, brood, parent, best if count else child, length)
-        done += _LEAST_WORK + steps_per_seam * count
+        done += _GRAFT_WORK * brood.grafts + steps_per_seam * count

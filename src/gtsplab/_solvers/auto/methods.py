@@ -26,13 +26,13 @@ _FOUNDERS = 80
 _INSERTION_STEPS = 300  # For each cluster.
 _KICKS = 30  # For each cluster.
 _BEAMS = 12
-_BEAM_WIDTH = 700
+_BEAM_WIDTH = 500
 
 _CHILDREN = 10
 _PATHS_A_SECOND = 1e7  # That a beam extends by one cluster, roughly.
 _LEAST_WIDTH = 50  # A narrower beam would be no quicker.
 _ELITE_COPIES = 2  # Of each winner, so that it meets several of the others.
-_KICK_HEAT = Cooling(hot=2.0, cold=0.2)  # A kick is a larger step than an insertion, and needs more heat.
+_KICK_HEAT = Cooling(hot=1.1, cold=0.25)  # A kick is a larger step than an insertion, and needs more heat.
 _BEAMS_SHARE = 0.15  # Of the first attempt by kicks.
 _SHAPE_SHARE = 0.4  # Of an attempt, for the undirected tour.
 _FEW_REMOVED = 8  # Compact clusters need only small steps.

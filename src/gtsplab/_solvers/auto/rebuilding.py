@@ -18,7 +18,9 @@ _KEPT_TOURS = 8  # From which stretches are taken.
 _LONGEST_STRETCH = 0.4  # As a share of the tour.
 _FRESH_STARTS = 0.2  # The share of the searches that keep nothing.
 # A beam's last few steps are forced, and dear. Lin-Kernighan repairs one of its tours for each so many of its paths.
-_PATHS_PER_REPAIR = 150
+_PATHS_PER_REPAIR = 200
+_ARCS = 6  # From each vertex, for that.
+_BREADTH = (4, 3, 2, 2, 1, 1)
 
 
 class Rebuilding:
@@ -27,7 +29,7 @@ class Rebuilding:
         self._run = run
         self._team = team
         self._guide = new_guide(survey.problem, survey.prices, run.generator)
-        self._descents = [survey.priced_descent() for _ in range(team.size)]
+        self._descents = [survey.priced_descent(_ARCS, _BREADTH) for _ in range(team.size)]
         self._randoms = [run.random() for _ in range(team.size)]
         self._kept: dict[int, Ints] = {}  # By cost.
 

@@ -1,6 +1,6 @@
 """Costs in 16 bits, with which edges of a tour are quickly tried as the place for a cluster.
 
-They only choose the place. What a step costs is always reckoned with the true costs.
+What a step costs is always reckoned with the true costs. Where no bit was dropped, these tell those too, and sooner.
 """
 
 import math
@@ -24,13 +24,15 @@ _KEYS_AT_ONCE = 2**17  # So many stay in the processor's cache.
 class CoarseCosts(NamedTuple):
     leaving: Shorts  # [tail * n + head]. It is empty if the problem is too large.
     arriving: Shorts  # [head * n + tail]
+    zero: int = 0  # The true cost that a coarse 0 stands for.
+    exact_below: int = 0  # Above 0 and below this, nothing was rounded or clipped.
 
 
 NO_COARSE_COSTS = CoarseCosts(leaving=np.zeros(0, np.uint16), arriving=np.zeros(0, np.uint16))
 
 
 @kernel
-def _fill(problem: Problem, lowest: int, dropped_bits: int, costs: Longs, leaving: Shorts) -> None:
+def _fill(problem: Problem, zero: int, dropped_bits: int, costs: Longs, leaving: Shorts) -> None:
     n = len(costs)
     for tail in range(n):
         if halted(problem):
@@ -38,7 +40,7 @@ def _fill(problem: Problem, lowest: int, dropped_bits: int, costs: Longs, leavin
         fill_row(problem, tail, costs)
         row = leaving[tail * n : (tail + 1) * n]
         for head in range(n):
-            row[head] = min(max(costs[head] - lowest, 0) >> dropped_bits, _GREATEST)
+            row[head] = min(max(costs[head] - zero, 0) >> dropped_bits, _GREATEST)
         for head in alternatives(problem, tail):
             row[head] = _GREATEST
 
@@ -51,12 +53,13 @@ def coarse_costs(problem: Problem, edges: Longs, typical: float) -> CoarseCosts:
     reach = wanted.max(where=wanted < _GREATEST_REACH * typical, initial=_LEAST_REACH * typical)
     dropped_bits = max(0, math.ceil(math.log2(2 * reach)) - _BITS)
     leaving = np.zeros(n * n + WIDTH, np.uint16)
-    _fill(problem, median - 2 ** (_BITS - 1 + dropped_bits), dropped_bits, longs(n), leaving)
-    if problem.symmetric:
-        return CoarseCosts(leaving, leaving)
-    arriving = np.zeros_like(leaving)
-    _square(arriving, n)[:] = _square(leaving, n).T
-    return CoarseCosts(leaving, arriving)
+    zero = median - 2 ** (_BITS - 1 + dropped_bits)
+    _fill(problem, zero, dropped_bits, longs(n), leaving)
+    arriving = leaving
+    if not problem.symmetric:
+        arriving = np.zeros_like(leaving)
+        _square(arriving, n)[:] = _square(leaving, n).T
+    return CoarseCosts(leaving, arriving, zero, exact_below=0 if dropped_bits else _GREATEST)
 
 
 def nearest_by_coarse_costs(problem: Problem, coarse: CoarseCosts, count: int) -> Ints:
@@ -65,7 +68,8 @@ def nearest_by_coarse_costs(problem: Problem, coarse: CoarseCosts, count: int) -
     count = min(count, n)
     vertices = np.arange(n, dtype=np.uint32)
     nearest = np.zeros((n, count), np.int32)
-    leaving, arriving = (_square(costs, n) for costs in coarse)
+    leaving = _square(coarse.leaving, n)
+    arriving = _square(coarse.arriving, n)
     for first in range(0, n, _KEYS_AT_ONCE // n):
         if halted(problem):
             break

@@ -5,7 +5,6 @@ import numpy as np
 from gtsplab._core.arrays import Ints
 from gtsplab._core.jit import helper, inline, pasted
 from gtsplab._core.random import Random, shuffle, uniform
-from gtsplab._core.sorting import sort_by
 from gtsplab._search.compiled.problem import HUGE, Problem, cluster_at
 from gtsplab._solvers.lns.links import Links, load, put_in, write_tour
 from gtsplab._solvers.lns.places import best_place
@@ -13,8 +12,9 @@ from gtsplab._solvers.lns.repair import Repair, begin_step, forget_places, list_
 
 # In most steps, dear clusters tend to go first. They shape the tour, and end a hopeless step early. But where costs are
 # not metric, a later insertion may win back what was lost. So this share of the steps is finished, in random order.
-_PATIENT = 0.1
+_PATIENT = 0.05
 _LATEST_WEIGHT = 0.06  # Of an insertion, in its cluster's dearness.
+_CLUSTER_RANGE = 2**32  # Of a sort key.
 
 
 @helper
@@ -29,9 +29,18 @@ def _insert_one(problem: Problem, links: Links, repair: Repair, random: Random, 
 
 @inline
 def _put_dear_first(repair: Repair, random: Random) -> None:
-    for index in range(repair.state.removed):
-        repair.sort_keys[index] = -repair.dearness[np.uint32(repair.removed[index])] * uniform(random)
-    sort_by(repair.sort_keys, repair.removed, repair.state.removed)
+    """Ranks are counted. For so few, that is quicker than a sort, whose `if`s the processor cannot guess."""
+    keys = repair.sort_keys[: repair.state.removed]
+    for index in range(len(keys)):
+        cluster = repair.removed[index]
+        weight = np.float32(repair.dearness[np.uint32(cluster)] * uniform(random))
+        # A positive number's bits are in the order of its size. With the cluster, no two keys are equal.
+        keys[index] = np.int64(weight.view(np.int32)) * _CLUSTER_RANGE + np.int64(cluster)
+    for key in keys:
+        rank = 0
+        for index in range(len(keys)):
+            rank += int(keys[index] > key)
+        repair.removed[np.uint32(rank)] = key % _CLUSTER_RANGE
 
 
 @helper

@@ -74,12 +74,17 @@ def _connect(problem: Problem, links: Links, first: int, second: int) -> int:
     head = node_of(links, second)
     tail.after = second
     head.before = first
-    tail.length = cost(problem, tail.vertex, head.vertex)
-    if len(links.coarse.leaving):
+    coarse = links.coarse
+    coarse_length = 0
+    if len(coarse.leaving):
         tail.tail_row = tail.vertex * len(problem.cluster_of)
         tail.head_row = head.vertex * len(problem.cluster_of)
-        coarse_length = np.int64(links.coarse.leaving[np.uint32(tail.tail_row + head.vertex)])
-        tail.offset = first - (int(coarse_length) << PLACE_BITS)
+        coarse_length = int(np.int64(coarse.leaving[np.uint32(tail.tail_row + head.vertex)]))
+        tail.offset = first - (coarse_length << PLACE_BITS)
+    if 0 < coarse_length < coarse.exact_below:
+        tail.length = coarse.zero + coarse_length
+    else:
+        tail.length = cost(problem, tail.vertex, head.vertex)
     return tail.length
 
 

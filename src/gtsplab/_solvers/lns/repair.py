@@ -31,7 +31,7 @@ class Repair(NamedTuple):
     new_places: Ints
     listed_in: Longs  # For each cluster, the last step that had it in `new_places`.
     dearness: Floats  # For each cluster, what it has lately cost to put back.
-    sort_keys: Floats
+    sort_keys: Longs
     keys: Ints  # A scan's result for each vertex of a cluster.
     remembered: Ints  # For each vertex, its best place in the last scan of all.
     uses_left: Ints  # For each cluster, how often that will still do.
@@ -48,7 +48,7 @@ def new_repair(problem: Problem, nearness: Nearness) -> Repair:
         new_places=ints(m + 1),
         listed_in=longs(m),
         dearness=np.zeros(m),
-        sort_keys=np.zeros(m),
+        sort_keys=longs(m),
         keys=ints(np.diff(problem.start).max() + WIDTH),
         remembered=ints(problem.n),
         uses_left=ints(m),
