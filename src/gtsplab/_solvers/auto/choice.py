@@ -30,7 +30,9 @@ def new_race(problem: Problem, run: Run, team: Team, allowed: Sequence[MethodNam
     """Of the allowed methods that suit the problem, or of all the allowed ones if none does."""
     scattering = scatter(problem)
     run.statistics["scatter"] = round(scattering, 2)
-    favourites, outsiders = ([name for name in names if name in allowed] for names in _entrants(problem, scattering))
+    disordered = scattering > _COMPACT and disorder(problem) >= _DISORDERED
+    entrants = _entrants(problem, scattering, disordered)
+    favourites, outsiders = ([name for name in names if name in allowed] for names in entrants)
     if not favourites:
         favourites = outsiders or list(dict.fromkeys(allowed))
         outsiders = []
@@ -39,18 +41,18 @@ def new_race(problem: Problem, run: Run, team: Team, allowed: Sequence[MethodNam
     methods: dict[MethodName, Method] = {
         "eax": Regions(survey, run, team) if needs_regions(problem.m) else EdgeAssembly(survey, run, team),
         "lns": Reinsertion(survey, run, team, scattered=scattering >= _SCATTERED),
-        "kicks": Kicking(survey, run, team, beams if "beam" in favourites + outsiders else None),
+        "kicks": Kicking(survey, run, team, disordered, beams if "beam" in favourites + outsiders else None),
         "beam": beams,
         "undirected": UndirectedFirst(survey, run, team),
     }
     return Race(problem, run, [methods[name] for name in favourites], [methods[name] for name in outsiders])
 
 
-def _entrants(problem: Problem, scattering: float) -> _Entrants:
+def _entrants(problem: Problem, scattering: float, disordered: bool) -> _Entrants:
     if scattering <= _COMPACT:
         return _entrants_if_compact(problem)
     beams: list[MethodName] = ["beam"] if problem.m <= _MOST_REBUILT else []
-    if disorder(problem) >= _DISORDERED:
+    if disordered:
         return _Entrants(beams if scattering >= _SCATTERED else ["eax", *beams], ["kicks"])
     if problem.symmetric:
         return _Entrants(["lns"], ["eax"])

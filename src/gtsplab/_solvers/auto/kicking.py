@@ -7,15 +7,14 @@ from gtsplab._search.tours.cluster_optimisation import optimise_from
 from gtsplab._solvers.annealing import Annealer
 from gtsplab._solvers.survey import Survey
 
-_ARCS = 3  # From each vertex.
 _BREADTH = (3, 3, 2, 2, 2, 1, 1, 1)
 _KICKS_PER_STAGE = 50  # A few milliseconds' work.
 _POSITION_STRIDE = 7919  # A prime, so that each stage's cluster optimisation holds another position fixed.
 
 
 class KickAndRepair(Annealer):
-    def __init__(self, survey: Survey, random: Random) -> None:
-        super().__init__(survey, random, survey.priced_descent(_ARCS, _BREADTH))
+    def __init__(self, survey: Survey, random: Random, arcs: int) -> None:
+        super().__init__(survey, random, survey.priced_descent(arcs, _BREADTH))
 
     def run_stage(self, heat: float) -> int:
         problem = self._problem

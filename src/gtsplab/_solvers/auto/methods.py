@@ -33,6 +33,8 @@ _PATHS_A_SECOND = 1e7  # That a beam extends by one cluster, roughly.
 _LEAST_WIDTH = 50  # A narrower beam would be no quicker.
 _ELITE_COPIES = 2  # Of each winner, so that it meets several of the others.
 _KICK_HEAT = Cooling(hot=1.1, cold=0.25)  # A kick is a larger step than an insertion, and needs more heat.
+_KICK_ARCS = 3  # From each vertex, for the repair of a kick.
+_DISORDERED_KICK_ARCS = 10
 _BEAMS_SHARE = 0.15  # Of the first attempt by kicks.
 _SHAPE_SHARE = 0.4  # Of an attempt, for the undirected tour.
 _FEW_REMOVED = 8  # Compact clusters need only small steps.
@@ -104,8 +106,9 @@ class Kicking(Searching):
 
     name = "kicks"
 
-    def __init__(self, survey: Survey, run: Run, team: Team, beams: Method | None) -> None:
+    def __init__(self, survey: Survey, run: Run, team: Team, disordered: bool, beams: Method | None) -> None:
         super().__init__(survey, run, team)
+        self._arcs = _DISORDERED_KICK_ARCS if disordered else _KICK_ARCS
         self._beams = beams
         self._tour = run.initial
 
@@ -120,7 +123,7 @@ class Kicking(Searching):
             built = self._beams.attempt(_BEAMS_SHARE * min(effort, 1), run.after(_BEAMS_SHARE, deadline))
             self._tour = built if self._tour is None else min(built, self._tour, key=run.offer)
             self._beams = None
-        annealers = [KickAndRepair(self._survey, run.random()) for _ in range(self._team.size)]
+        annealers = [KickAndRepair(self._survey, run.random(), self._arcs) for _ in range(self._team.size)]
         steps = effort * _KICKS * self._problem.m
         self._tour = anneal(annealers, self._team, run, _KICK_HEAT, Effort(steps, deadline), self._tour)
         return self._tour
