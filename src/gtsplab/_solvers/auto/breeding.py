@@ -34,7 +34,7 @@ _FEWEST = 3  # Members for each thread, at the start and at the end.
 _FIRST_SEPARATION = 0.4  # As a share of the edges in which two founders differ.
 _ROUND_STEPS = 1000  # For each thread: a few milliseconds.
 _FEWEST_ROUNDS = 5
-_STEPS_PER_DESCENT = 45  # For each cluster. Insertions seldom reverse a long stretch of a tour; Lin-Kernighan does.
+_STEPS_PER_DESCENT = 70  # For each cluster. Insertions seldom reverse a long stretch of a tour; Lin-Kernighan does.
 
 
 class Breeding:

@@ -58,6 +58,7 @@ class Searching(Method):
 
 class EdgeAssembly(Searching):
     name = "eax"
+    refines = True
 
     @cached_property
     def _evolution(self) -> Evolution:
@@ -80,6 +81,7 @@ class Reinsertion(Searching):
     def __init__(self, survey: Survey, run: Run, team: Team, scattered: bool) -> None:
         super().__init__(survey, run, team)
         self._scattered = scattered
+        self.refines = survey.scans
 
     @cached_property
     def _breeding(self) -> Breeding:
@@ -95,7 +97,7 @@ class Reinsertion(Searching):
         return self._reinsert(heat, most_removed, effort, deadline, self._run.best_tour)
 
     def refine(self, elite: list[Ints], effort: float, deadline: float) -> Ints:
-        return self._breed(np.array(elite), effort, deadline) if self._survey.scans else elite[0]
+        return self._breed(np.array(elite), effort, deadline)
 
     def _breed(self, tours: Ints, effort: float, deadline: float) -> Ints:
         return self._breeding.evolve(tours, effort * _INSERTION_STEPS * self._problem.m, deadline)

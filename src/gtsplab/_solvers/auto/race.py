@@ -24,6 +24,7 @@ class Method(ABC):
 
     name: str
     is_anytime = False  # Whether even a large attempt has a good tour early.
+    refines = False  # Whether it has a use for the winners of earlier attempts.
 
     def set_up(self) -> None:
         """Called before a trial, and not charged to it. Without a trial, the first attempt does what is needed."""
@@ -35,7 +36,7 @@ class Method(ABC):
 
     def refine(self, elite: list[Ints], effort: float, deadline: float) -> Ints:
         """Try to improve on the winners of earlier attempts, which are several and come best first."""
-        return elite[0]
+        raise NotImplementedError
 
 
 _SECONDS = 0.002  # For each cluster, at an effort of 1. It is a guess, until an attempt has been timed.
@@ -57,7 +58,7 @@ _LEVEL = 8  # A method helps to refine if its handicap is at most so many times 
 # Shares of the time.
 _TRIAL_SHARE = 0.03  # The most for the first attempt of each favourite, if there are several.
 _GROWING_SHARE = 0.2  # An attempt is made before the large one if it is likely to end within this.
-_TURN_SHARE = 0.92  # Of what is left, for a later attempt. The rest is for refining.
+_SHARE_BEFORE_REFINING = 0.93  # Of what is left, for a later attempt of a method that refines.
 
 
 @dataclass
@@ -108,7 +109,9 @@ class Race:
             if needs_small_attempts and run.remaining() - runner.seconds > (1 - _GROWING_SHARE) * seconds:
                 self._take_turn(runner, runner.effort, run.elapsed() + _GROWING_SHARE * seconds)
             else:
-                self._take_turn(self._leader(), GREATEST_EFFORT, run.elapsed() + _TURN_SHARE * run.remaining())
+                leader = self._leader()
+                share = _SHARE_BEFORE_REFINING if leader.method.refines else 1
+                self._take_turn(leader, GREATEST_EFFORT, run.elapsed() + share * run.remaining())
 
     def _leader(self) -> _Runner:
         """Of those that have been tried, or else the first."""
@@ -146,7 +149,8 @@ class Race:
     def _refine(self, effort: float, seconds: float) -> None:
         run = self._run
         least = min(runner.handicap for runner in self._runners)
-        refiners = [runner.method for runner in self._runners if runner.costs and runner.handicap <= _LEVEL * least]
+        level = [runner.method for runner in self._runners if runner.costs and runner.handicap <= _LEVEL * least]
+        refiners = [method for method in level if method.refines]
         for method in refiners:
             if run.has_time():
                 tour = method.refine(list(self._elite.values()), effort, run.elapsed() + seconds / len(refiners))

@@ -19,7 +19,7 @@ from gtsplab._solvers.survey import Survey
 from gtsplab._solvers.teamwork import Team
 
 _REGIONS_FROM = 1000  # Clusters. One population's time grows faster than that of regions.
-_CLUSTERS_PER_TOUR = 5  # A larger population can sort out a larger region.
+_CLUSTERS_PER_TOUR = 7  # A larger population can sort out a larger region.
 _SMALLEST_REGION = 160  # Clusters.
 _LARGEST_REGION = 900  # Clusters.
 _MOST_VERTICES = 4500  # In a region, whose costs are stored as a matrix.

@@ -4,6 +4,7 @@ from gtsplab._core.jit import helper, inline, pasted
 from gtsplab._search.compiled.problem import (
     NO_VERTEX,
     Problem,
+    as_index,
     cluster_at,
     cost,
     wrapped,
@@ -59,16 +60,12 @@ def _label_subtours(ring: Ring, child: Child) -> tuple[int, int]:
 
 @inline
 def _subtour_at(ring: Ring, child: Child, position: int) -> int:
-    """By a binary search for the cut that ends the position's segment."""
-    low = 0
-    high = child.counters.cuts
-    while low < high:
-        middle = (low + high) // 2
-        if ring.cuts[middle] < position:
-            low = middle + 1
-        else:
-            high = middle
-    return child.subtour[ring.cuts[low if low < child.counters.cuts else 0]]
+    """The cut that ends the position's segment is found by counting, which needs no `if` that is hard to guess."""
+    count = child.counters.cuts
+    earlier = 0
+    for index in range(count):
+        earlier += int(ring.cuts[index] < position)
+    return child.subtour[as_index(ring.cuts[as_index(earlier if earlier < count else 0)])]
 
 
 @helper
@@ -97,7 +94,7 @@ def _join_subtour(problem: Problem, ring: Ring, child: Child, label: int, credit
             cost_ahead = 0
             cost_behind = 0
             for rank in range(child.near.shape[1]):
-                there = ring.position[child.near[cluster, rank]]
+                there = as_index(ring.position[as_index(child.near[cluster, rank])])
                 if wrapped(there - first, m) < length or _subtour_at(ring, child, there) == label:
                     continue
                 if ahead == NO_VERTEX:
