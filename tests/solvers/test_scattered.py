@@ -67,7 +67,7 @@ def test_a_scan_finds_the_cheapest_place_beside_a_huge_cost():
     matrix = np.abs(points[:, None] - points).sum(axis=2)
     matrix[40, 80] = matrix[80, 40] = 10**12
     problem = prepare(Instance.from_matrix(matrix, np.arange(90) % 30)).problem
-    founder = InsertingFounder(Survey(problem, Run(Clock(), seed=1)), new_random(rng), 0, outwards=True)
+    founder = InsertingFounder(Survey(problem, Run(Clock(), seed=1)), new_random(rng), outwards=True)
     assert np.median([cost_of(problem, tour) for tours in founder(40) for tour in tours]) == 2 * 29
 
 
@@ -123,7 +123,7 @@ def test_breeding_keeps_true_costs_and_only_improves_its_own_members(kind):
     population, nursery = new_population(problem, before.tours), new_nursery(30, stepper_of(problem, rng).tools)
     child = Schedule(steps=2, hot=1.0, cold=1.0, most_removed=8)
     members = np.array([0, 2, 4], np.int32)
-    breed(problem, population, nursery, Brood(members, steps=500, grafts=2, seam_gain=1.0, child=child, separation=3))
+    breed(problem, population, nursery, Brood(members, steps=3000, grafts=2, seam_gain=1.0, child=child, separation=3))
     assert population.costs.tolist() == [cost_of(problem, tour) for tour in population.tours]
     assert (population.positions == new_population(problem, population.tours).positions).all()
     assert (population.costs[::2] < before.costs[::2]).all()

@@ -21,7 +21,6 @@ from gtsplab._solvers.lns.steps import Schedule
 from gtsplab._solvers.survey import Survey
 from gtsplab._solvers.teamwork import Team
 
-_FOUNDER_STEPS = 0.1  # For each cluster.
 _CHILD_STEPS = 3  # For each cluster at a seam.
 _SCATTERED_HEAT = Cooling(hot=0.45, cold=0.07)  # For a child.
 _COMPACT_HEAT = Cooling(hot=0.2, cold=0.04)
@@ -47,7 +46,7 @@ class Breeding:
         self._run = run
         self._team = team
         self._heat = _SCATTERED_HEAT if scattered else _COMPACT_HEAT
-        self._founders = [InsertingFounder(survey, run.random(), _FOUNDER_STEPS, scattered) for _ in range(team.size)]
+        self._founders = [InsertingFounder(survey, run.random(), outwards=scattered) for _ in range(team.size)]
         self._founding = Founding(self._founders, team, run, run.offer)
         self._nurseries = [new_nursery(problem.m, founder.tools) for founder in self._founders]
 

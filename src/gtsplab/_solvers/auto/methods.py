@@ -31,7 +31,6 @@ _BEAM_WIDTH = 500
 _CHILDREN = 10
 _PATHS_A_SECOND = 1e7  # That a beam extends by one cluster, roughly.
 _LEAST_WIDTH = 50  # A narrower beam would be no quicker.
-_ELITE_COPIES = 2  # Of each winner, so that it meets several of the others.
 _KICK_HEAT = Cooling(hot=1.1, cold=0.25)  # A kick is a larger step than an insertion, and needs more heat.
 _KICK_ARCS = 3  # From each vertex, for the repair of a kick.
 _DISORDERED_KICK_ARCS = 10
@@ -70,7 +69,7 @@ class EdgeAssembly(Searching):
 
     def refine(self, elite: list[Ints], effort: float, deadline: float) -> Ints:
         """The winners of separate attempts differ in few places, and each is right in some."""
-        return self._evolution.evolve(np.array(elite * _ELITE_COPIES), deadline)
+        return self._evolution.evolve(np.array(elite), deadline)
 
 
 class Reinsertion(Searching):

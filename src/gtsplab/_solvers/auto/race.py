@@ -53,7 +53,6 @@ _GAP_POWER = 1.5  # before that is raised to this power.
 _IDLE_HANDICAP = 2.5  # For each attempt in a row that has found nothing new,
 _MOST_IDLE = 3  # up to so many.
 _OUTSIDERS_HANDICAP = 3.0
-_LEVEL = 8  # A method helps to refine if its handicap is at most so many times the least.
 
 # Shares of the time.
 _TRIAL_SHARE = 0.03  # The most for the first attempt of each favourite, if there are several.
@@ -148,9 +147,7 @@ class Race:
 
     def _refine(self, effort: float, seconds: float) -> None:
         run = self._run
-        least = min(runner.handicap for runner in self._runners)
-        level = [runner.method for runner in self._runners if runner.costs and runner.handicap <= _LEVEL * least]
-        refiners = [method for method in level if method.refines]
+        refiners = [runner.method for runner in self._runners if runner.costs and runner.method.refines]
         for method in refiners:
             if run.has_time():
                 tour = method.refine(list(self._elite.values()), effort, run.elapsed() + seconds / len(refiners))

@@ -16,7 +16,6 @@ from gtsplab._solvers.teamwork import Team
 
 _KEPT_TOURS = 8  # From which stretches are taken.
 _LONGEST_STRETCH = 0.4  # As a share of the tour.
-_FRESH_STARTS = 0.2  # The share of the searches that keep nothing.
 # A beam's last few steps are forced, and dear. Lin-Kernighan repairs one of its tours for each so many of its paths.
 _PATHS_PER_REPAIR = 200
 _ARCS = 6  # From each vertex, for that.
@@ -63,7 +62,7 @@ class Rebuilding:
     def _prefix(self) -> Ints:
         problem = self._problem
         generator = self._run.generator
-        if not self._kept or generator.random() < _FRESH_STARTS:
+        if not self._kept:
             likelihood = self._guide.prices.visits**2
             return generator.choice(problem.n, size=1, p=likelihood / likelihood.sum()).astype(np.int32)
         tour = list(self._kept.values())[generator.integers(len(self._kept))]

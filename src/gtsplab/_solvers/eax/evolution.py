@@ -28,7 +28,7 @@ CHILDREN = 15  # Tried for each pair of parents. More cost time and gain little.
 _NEAR_CLUSTERS = 10  # Where a sub-tour is joined to another, and where candidate arcs lead.
 _CANDIDATES = 10  # Arcs from each vertex for the first local optima, which need not be good.
 _INSERTED_UP_TO = 90  # They come from insertion while m is below so many times the mean size of a cluster.
-_FOUNDER_STEPS = 1.0  # For each cluster, if they are made by insertion.
+_FOUNDER_STEPS = 1  # For each cluster, if they are made by insertion.
 # If so many lists of candidates end in a long tie, they leave out arcs that are just as cheap. Without reversals, few
 # moves are then left, and both kinds of list are made longer.
 _TIED_SHARE = 0.4
@@ -40,17 +40,13 @@ _WINDOW = 2  # See `Child` for this and the next two.
 _REACH = 100
 _HOPE = 0.2  # In typical edges.
 
-# Success is the share of the pairs that yield a better child, smoothed over the generations.
-_LATEST_WEIGHT = 0.3  # Of the last generation in that share.
+# A generation's success is the share of its pairs that yield a better child.
 _STALLED = 0.2  # Below this success, children take blocks of cycles.
-_STALLED_WHEN_LATE = 0.5  # The same, when time runs short.
-_FRESH_SUCCESS = 0.5  # What the success is reset to then, so that blocks get a few generations to show their worth.
 _CONVERGED = 0.04  # Below this success with blocks, the evolution is over.
 
 # Shares of an evolution's time.
 _GROWING_AT_600 = 0.11  # What growing the population takes at 600 clusters. With more clusters it takes less.
 _MOST_GROWING = 0.22  # The same, for the smallest instances.
-_LATE_FROM = 0.65  # From here on a slow evolution is hurried towards blocks.
 _CLOSING_FROM = 0.85  # From here on it gives up diversity, and then more and more of its worse tours.
 
 
@@ -83,7 +79,10 @@ class Evolution:
         problem = self._problem
         # A scan's time grows with the number of clusters, and a descent's with their size.
         if survey and survey.scans and problem.reversible and problem.m < _INSERTED_UP_TO * problem.n / problem.m:
-            return [InsertingFounder(survey, random, _FOUNDER_STEPS, outwards=False) for random in self._randoms]
+            return [
+                InsertingFounder(survey, random, outwards=False, steps_per_cluster=_FOUNDER_STEPS)
+                for random in self._randoms
+            ]
         candidates = candidate_arcs(problem, self._near, _CANDIDATES)
         if not problem.reversible and _are_tied(candidates.costs):
             self._near, self._gaps = nearest_clusters(problem, _WIDENING * _NEAR_CLUSTERS)
@@ -115,19 +114,16 @@ class Evolution:
         workers = self._workers(size, hope=int(_HOPE * typical_edge(problem, tours[0])))
         style = Style(children=self._children, blocks=False, greedy=False, shared=len(workers) > 1)
         best = math.inf
-        success = 1.0
         while run.elapsed() < deadline and population.costs.min() < population.costs.max() and run.next_iteration():
-            latest = self._generation(population, counts, workers, style)
-            success = (1 - _LATEST_WEIGHT) * success + _LATEST_WEIGHT * latest
+            success = self._generation(population, counts, workers, style)
             if population.costs.min() < best:
                 best = population.costs.min()
                 self._offer(population.tours[population.costs.argmin()])
             spent = (run.elapsed() - began) / (deadline - began)
             if style.blocks and success < _CONVERGED:
                 break
-            if not style.blocks and success < (_STALLED_WHEN_LATE if spent > _LATE_FROM else _STALLED):
+            if not style.blocks and success < _STALLED:
                 style = style._replace(blocks=True)
-                success = _FRESH_SUCCESS
                 if guest is not None:
                     population.tours[population.costs.argmax()] = guest
                     population = new_population(problem, population.tours)

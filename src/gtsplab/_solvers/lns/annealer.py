@@ -23,7 +23,7 @@ class RemoveAndInsert(Annealer):
     def _first_tour(self) -> Ints:
         if not self._survey.scans:
             return super()._first_tour()
-        return next(InsertingFounder(self._survey, self._random, steps_per_cluster=0, outwards=True)(1))[0]
+        return next(InsertingFounder(self._survey, self._random, outwards=True)(1))[0]
 
     def run_stage(self, heat: float) -> int:
         temperature = heat * self._stepper.calibrate(self.tour)

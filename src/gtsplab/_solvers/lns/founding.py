@@ -46,13 +46,13 @@ def _found(problem: Problem, tools: Tools, schedule: Schedule, clusters: Ints, t
 class InsertingFounder:
     """For a problem that can be scanned."""
 
-    def __init__(self, survey: Survey, random: Random, steps_per_cluster: float, outwards: bool) -> None:
+    def __init__(self, survey: Survey, random: Random, outwards: bool, steps_per_cluster: int = 0) -> None:
         problem = survey.problem
         edge = survey.nearness.edge
         self._problem = problem
         self._generator = np.random.default_rng(random)
         self.tools = new_tools(problem, survey.nearness, random)
-        self._schedule = Schedule(1 + int(steps_per_cluster * problem.m), _HOT * edge, _COLD * edge, MOST_REMOVED)
+        self._schedule = Schedule(1 + steps_per_cluster * problem.m, _HOT * edge, _COLD * edge, MOST_REMOVED)
         self._new_orders = _outward_orders if outwards else _random_orders
 
     def __call__(self, count: int) -> Iterator[Ints]:

@@ -4,15 +4,12 @@ import numpy as np
 
 from gtsplab._core.arrays import Ints
 from gtsplab._core.jit import helper, inline, pasted
-from gtsplab._core.random import Random, shuffle, uniform
+from gtsplab._core.random import Random, uniform
 from gtsplab._search.compiled.problem import HUGE, Problem, cluster_at
 from gtsplab._solvers.lns.links import Links, load, put_in, write_tour
 from gtsplab._solvers.lns.places import best_place
 from gtsplab._solvers.lns.repair import Repair, begin_step, forget_places, list_place
 
-# In most steps, dear clusters tend to go first. They shape the tour, and end a hopeless step early. But where costs are
-# not metric, a later insertion may win back what was lost. So this share of the steps is finished, in random order.
-_PATIENT = 0.05
 _LATEST_WEIGHT = 0.06  # Of an insertion, in its cluster's dearness.
 _CLUSTER_RANGE = 2**32  # Of a sort key.
 
@@ -29,7 +26,10 @@ def _insert_one(problem: Problem, links: Links, repair: Repair, random: Random, 
 
 @inline
 def _put_dear_first(repair: Repair, random: Random) -> None:
-    """Ranks are counted. For so few, that is quicker than a sort, whose `if`s the processor cannot guess."""
+    """Dear clusters shape the tour, and end a hopeless step early.
+
+    Ranks are counted. For so few, that is quicker than a sort, whose `if`s the processor cannot guess.
+    """
     keys = repair.sort_keys[: repair.state.removed]
     for index in range(len(keys)):
         cluster = repair.removed[index]
@@ -47,16 +47,12 @@ def _put_dear_first(repair: Repair, random: Random) -> None:
 def insert(problem: Problem, links: Links, repair: Repair, random: Random, budget: int) -> int:
     """Put back all that is out. Returns the change in cost, or HUGE if it gave up on keeping within `budget`."""
     change = 0
-    is_patient = uniform(random) < _PATIENT
-    if is_patient:
-        shuffle(random, repair.removed, repair.state.removed)
-    else:
-        _put_dear_first(repair, random)
+    _put_dear_first(repair, random)
     for cluster in repair.removed[: repair.state.removed]:
         added = _insert_one(problem, links, repair, random, cluster)
         repair.dearness[cluster] += _LATEST_WEIGHT * (added - repair.dearness[cluster])
         change += added
-        if change > budget and not is_patient:
+        if change > budget:
             return HUGE
     return change
 
