@@ -21,11 +21,13 @@ from gtsplab._search.tours.construction import random_tour
 from gtsplab._search.tours.population import new_population
 from gtsplab._solvers.arc_prices import measure_prices
 from gtsplab._solvers.auto.beam import _choose, complete, new_guide
-from gtsplab._solvers.auto.grafting import Brood, _find_seams, _graft, breed, count_differences, new_nursery
+from gtsplab._solvers.auto.grafting import Brood, _admit, _find_seams, _graft, breed, count_differences, new_nursery
 from gtsplab._solvers.auto.rebuilding import Rebuilding
 from gtsplab._solvers.auto.shape import disorder, scatter
 from gtsplab._solvers.lns import nearness
+from gtsplab._solvers.lns.coarse import coarse_costs
 from gtsplab._solvers.lns.founding import InsertingFounder
+from gtsplab._solvers.lns.links import load, new_links
 from gtsplab._solvers.lns.steps import Schedule, Stepper
 from gtsplab._solvers.survey import Survey
 
@@ -128,6 +130,30 @@ def test_breeding_keeps_true_costs_and_only_improves_its_own_members(kind):
     assert (population.positions == new_population(problem, population.tours).positions).all()
     assert (population.costs[::2] < before.costs[::2]).all()
     assert (population.tours[1::2] == before.tours[1::2]).all()
+
+
+@pytest.mark.parametrize(("length", "costs_after"), [(20, [30, 30, 10]), (5, [30, 5, 10])])
+def test_a_child_that_is_like_two_members_must_beat_all(length, costs_after):
+    problem = prepare(Instance.from_matrix(np.ones((8, 8)), np.arange(8))).problem
+    tours = np.array([[0, 1, 2, 3, 4, 5, 7, 6], [1, 0, 2, 3, 4, 5, 6, 7], [0, 3, 6, 1, 4, 7, 2, 5]], np.int32)
+    population = new_population(problem, tours)
+    population.costs[:] = [30, 30, 10]
+    brood = Brood(np.arange(3), steps=1, grafts=1, seam_gain=0.0, child=None, separation=2)
+    _admit(problem, population, brood, 0, np.arange(8), length)
+    assert population.costs.tolist() == costs_after
+
+
+@pytest.mark.parametrize("scale", [1, 10**6])
+def test_links_have_the_true_costs_whether_or_not_the_coarse_ones_are_exact(scale):
+    rng = np.random.default_rng(0)
+    matrix = scale * rng.integers(100, size=(30, 30)) + rng.integers(2, size=(30, 30))
+    matrix += rng.choice([0, 10**11, -(10**11)], size=(30, 30), p=[0.98, 0.01, 0.01])
+    problem = prepare(Instance.from_matrix(matrix, np.arange(30))).problem
+    coarse = coarse_costs(problem, edges=np.diagonal(problem.matrix, 1), typical=50 * scale)
+    assert bool(coarse.exact_below) == (scale == 1)
+    for _ in range(100):
+        tour = random_tour(problem, rng)
+        assert load(problem, new_links(problem, coarse), tour) == cost_of(problem, tour)
 
 
 @pytest.mark.parametrize("kind", KINDS)

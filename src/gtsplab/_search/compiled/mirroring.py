@@ -167,6 +167,8 @@ def _equalise(problem: Problem, service: Longs, matrix: Longs) -> None:
     """Give each arc and its mirror the same cost, without service. A search could go round in circles on a rounding."""
     n = len(matrix)
     for first in range(0, n, _ROWS_AT_ONCE):
+        if halted(problem):
+            return
         for head in range(n):
             for tail in range(first, min(first + _ROWS_AT_ONCE, n)):
                 opposite = as_index(problem.mirror[tail])
@@ -193,7 +195,7 @@ def with_mirror(problem: Problem) -> Problem:
     if problem.access == MATRIX:
         matrix = np.empty_like(problem.matrix)
         _equalise(problem, service - service.min(), matrix)
-        return problem._replace(matrix=matrix, reversible=True)
+        return problem if halted(problem) else problem._replace(matrix=matrix, reversible=True)
     if problem.metric == LOOKUP and problem.scale == 1:
         return _less_service(problem, service - service.min())._replace(reversible=True)
     return problem

@@ -14,7 +14,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 
 from gtsplab._core.arrays import Ints
-from gtsplab._search.compiled.problem import Problem, tour_cost, typical_edge
+from gtsplab._search.compiled.problem import Problem, typical_edge
 from gtsplab._search.run import Run
 from gtsplab._search.tours.merging import merged, new_merger
 
@@ -86,7 +86,7 @@ class Race:
         others = [_Runner(method, _OUTSIDERS_HANDICAP, effort, seconds) for method in outsiders]
         self._runners = self._favourites + others
         self._merger = new_merger(problem.m)
-        self._elite = {} if run.initial is None else {tour_cost(problem, run.initial): run.initial}
+        self._elite = {} if run.initial is None else {run.offer(run.initial): run.initial}
 
     def run_briefly(self, effort: float) -> None:
         """With fixed efforts, so that a seed decides the result."""
