@@ -48,6 +48,7 @@ def _compact_clusters() -> None:
     solve(_compact(5))
     solve(_compact(3))
     solve(_compact(60))
+    solve(Instance.from_strokes(_points(60).reshape(-1, 2, 2)))
     strokes = Instance.from_strokes(_points(3200).reshape(-1, 2, 2))
     solve(strokes, closed=False, start=0, iteration_limit=50)
     solve(strokes, "eax", parameters={"population": 4}, iteration_limit=1)
