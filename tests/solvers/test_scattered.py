@@ -139,7 +139,7 @@ def test_a_child_that_is_like_two_members_must_beat_all(length, costs_after):
     population = new_population(problem, tours)
     population.costs[:] = [30, 30, 10]
     brood = Brood(np.arange(3), steps=1, grafts=1, seam_gain=0.0, child=None, separation=2)
-    _admit(problem, population, brood, 0, np.arange(8), length)
+    _admit(problem, population, brood, 0, np.arange(8, dtype=np.int32), length)
     assert population.costs.tolist() == costs_after
 
 
