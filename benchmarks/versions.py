@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tarfile
 import tempfile
+from contextlib import suppress
 from functools import lru_cache
 from io import BytesIO
 from pathlib import Path
@@ -42,7 +43,8 @@ def _copy_of(commit):
         unfinished = tempfile.mkdtemp(dir=COPIES)
         with tarfile.open(fileobj=BytesIO(_git("archive", commit, "src"))) as archive:
             archive.extractall(unfinished, filter="data")
-        os.rename(unfinished, folder)
+        with suppress(OSError):  # Another script has just made the same copy.
+            os.rename(unfinished, folder)
     return folder / "src"
 
 
