@@ -1,9 +1,9 @@
 """What the benchmark scripts share. Run them from the top of the checkout, on a machine with nothing else to do."""
 
-import fcntl
 import json
-from contextlib import contextmanager
 from pathlib import Path
+
+from locks import lock_beside
 
 from gtsplab._api.solving import carry_out
 from gtsplab._core.clock import Clock
@@ -35,15 +35,6 @@ def run_for(instance, seconds, seed, solver="auto", parameters=None, target=None
     limits = Limits(seed=seed, time_limit=seconds, target=target)
     call = checked_call(kind_of(instance, route), limits)
     return carry_out(checked_request(call, solver, parameters), Clock(counts_cpu=True))
-
-
-@contextmanager
-def lock_beside(path):
-    """Keep other scripts from changing a file that they share."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with open(path.with_name(".records.lock"), "w") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
-        yield
 
 
 class Journal:

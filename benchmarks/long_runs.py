@@ -16,7 +16,8 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
-from common import REPORT_CONFIGS, REPORT_RECORDS, lock_beside
+from common import REPORT_CONFIGS, REPORT_RECORDS
+from locks import lock_beside
 
 from gtsplab._experiments.plan import Plan
 from gtsplab._experiments.records import read_records, write_records

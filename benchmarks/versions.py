@@ -6,10 +6,11 @@ import subprocess
 import sys
 import tarfile
 import tempfile
-from contextlib import suppress
 from functools import lru_cache
 from io import BytesIO
 from pathlib import Path
+
+from locks import lock_beside
 
 import gtsplab
 
@@ -38,12 +39,11 @@ def _git(*arguments):
 
 def _copy_of(commit):
     folder = COPIES / commit
-    if not folder.exists():
-        COPIES.mkdir(parents=True, exist_ok=True)
-        unfinished = tempfile.mkdtemp(dir=COPIES)
-        with tarfile.open(fileobj=BytesIO(_git("archive", commit, "src"))) as archive:
-            archive.extractall(unfinished, filter="data")
-        with suppress(OSError):  # Another script has just made the same copy.
+    with lock_beside(folder):
+        if not folder.exists():
+            unfinished = tempfile.mkdtemp(dir=COPIES)
+            with tarfile.open(fileobj=BytesIO(_git("archive", commit, "src"))) as archive:
+                archive.extractall(unfinished, filter="data")
             os.rename(unfinished, folder)
     return folder / "src"
 

@@ -125,6 +125,10 @@ class Run:
             return np.inf
         return self.time_limit - (self.clock.elapsed_without_loading() if self.has_only_first_tour else self.elapsed())
 
+    def deadline_for(self, share: float) -> float:
+        """When this share of the remaining time will have passed."""
+        return self.elapsed() + share * self.remaining()
+
     def after(self, share: float, deadline: float) -> float:
         """When this share of the time until `deadline` will have passed."""
         now = self.elapsed()

@@ -23,6 +23,7 @@ class Survey:
         self.problem = problem
         self.scans = can_scan(problem.n, problem.m)
         self._run = run
+        self._likeliest: dict[int, Candidates] = {}  # By the number of arcs from each vertex.
 
     @cached_property
     def candidates(self) -> Candidates:
@@ -47,5 +48,6 @@ class Survey:
 
     def priced_descent(self, arcs: int, breadth: tuple[int, ...]) -> Descent:
         """For costs whose cheapest arcs often lead nowhere. Prices choose so well that moves can be narrow and deep."""
-        likeliest = likeliest_arcs(self.problem, self.prices, arcs)
-        return new_descent(self.problem, likeliest, breadth=breadth, chain_length=1, window=1)
+        if arcs not in self._likeliest:
+            self._likeliest[arcs] = likeliest_arcs(self.problem, self.prices, arcs)
+        return new_descent(self.problem, self._likeliest[arcs], breadth=breadth, chain_length=1, window=1)

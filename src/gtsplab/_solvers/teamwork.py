@@ -20,9 +20,13 @@ class Team:
         """`work(member)` for every member at once. The caller is member 0."""
         return self._at_once(work, self.size)
 
+    def sharing(self, count: int, fewest: int) -> int:
+        """How many members can have `fewest` of `count` items each. It is one at least."""
+        return min(self.size, max(1, count // fewest))
+
     def share_out(self, items: Longs, fewest: int, work: Callable[[int, Ints], Outcome]) -> list[Outcome]:
-        """`work(member, its items)` for as many members as can have `fewest` each, and for one in any case."""
-        members = min(self.size, max(1, len(items) // fewest))
+        """`work(member, its items)` for each member that is `sharing`. Its items are in an array fit for a kernel."""
+        members = self.sharing(len(items), fewest)
         return self._at_once(lambda member: work(member, items[member::members].astype(np.int32)), members)
 
     def _at_once(self, work: Callable[[int], Outcome], members: int) -> list[Outcome]:

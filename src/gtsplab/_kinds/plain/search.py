@@ -55,7 +55,7 @@ class CompiledSearch(Search):
         # The integer program that finds one knows only the plain problem.
         self._needs_first_tour = incumbent.tour is None and self._kind.constraint is None
         if self._needs_first_tour and run.time_limit is not None:
-            run.pause_at = run.elapsed() + _FIRST_TOUR_SHARE * run.remaining()
+            run.pause_at = run.deadline_for(_FIRST_TOUR_SHARE)
         self._solve(attempt, self._start())
         if self._needs_first_tour and not self._is_infeasible and not run.stopped:
             if incumbent.tour is None:

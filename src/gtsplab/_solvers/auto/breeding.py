@@ -46,6 +46,7 @@ class Breeding:
         self._run = run
         self._team = team
         self._heat = _SCATTERED_HEAT if scattered else _COMPACT_HEAT
+        self._grafts = 1 + int((_GRAFTS - 1) * min(1, problem.m / _MANY_CLUSTERS))
         self._founders = [InsertingFounder(survey, run.random(), outwards=scattered) for _ in range(team.size)]
         self._founding = Founding(self._founders, team, run, run.offer)
         self._nurseries = [new_nursery(problem.m, founder.tools) for founder in self._founders]
@@ -110,10 +111,9 @@ class Breeding:
     def _round(self, population: Population, steps: int, edge: float, separation: int) -> None:
         """Each thread breeds from a random part of the population. `edge` is a typical one of the best tour."""
         schedule = Schedule(_CHILD_STEPS, self._heat.hot * edge, self._heat.cold * edge, _MOST_REMOVED)
-        grafts = 1 + int((_GRAFTS - 1) * min(1, self._problem.m / _MANY_CLUSTERS))
 
         def work(member: int, part: Ints) -> None:
-            brood = Brood(part, steps, grafts, _SEAM_GAIN * edge, schedule, separation)
+            brood = Brood(part, steps, self._grafts, _SEAM_GAIN * edge, schedule, separation)
             breed(self._problem, population, self._nurseries[member], brood)
 
         self._team.share_out(self._run.generator.permutation(len(population.costs)), fewest=2, work=work)

@@ -157,19 +157,25 @@ def count_differences(problem: Problem, population: Population, member: int, tou
 @pasted
 def _best_graft(
     problem: Problem, population: Population, nursery: Nursery, brood: Brood, parent: int, donor: int
-) -> None:
-    """Make the nursery's child: the graft that promises most once it is annealed. A mere copy comes last."""
+) -> int:
+    """Make the nursery's child: the graft that promises most once it is annealed. A mere copy comes last.
+
+    Lists its seams, and returns their number.
+    """
     child = nursery.child
     least = np.inf
     for _ in range(brood.grafts):
         _graft(problem, nursery, population.tours[parent], population.tours[donor])
         seams = _find_seams(problem, population, parent, donor, child, nursery.seams)
+        if brood.grafts == 1:
+            return seams
         rise = tour_cost(problem, child) - population.costs[parent]
         score = rise - brood.seam_gain * seams if seams or rise < 0 else np.inf
         if score <= least:
             least = score
             copy_tour(child, nursery.best)
     copy_tour(nursery.best, child)
+    return _find_seams(problem, population, parent, donor, child, nursery.seams)
 
 
 @helper
@@ -208,8 +214,7 @@ def breed(problem: Problem, population: Population, nursery: Nursery, brood: Bro
         index = below(tools.random, len(members))
         parent = members[index]
         donor = members[wrapped(index + 1 + below(tools.random, len(members) - 1), len(members))]
-        _best_graft(problem, population, nursery, brood, parent, donor)
-        count = _find_seams(problem, population, parent, donor, child, seams)
+        count = _best_graft(problem, population, nursery, brood, parent, donor)
         if count:
             schedule = Schedule(steps_per_seam * count, hot, cold, most_removed)
             length = take_steps(problem, tools, schedule, seams[:count], child, best)

@@ -110,7 +110,7 @@ class Race:
             else:
                 leader = self._leader()
                 share = _SHARE_BEFORE_REFINING if leader.method.refines else 1
-                self._take_turn(leader, GREATEST_EFFORT, run.elapsed() + share * run.remaining())
+                self._take_turn(leader, GREATEST_EFFORT, run.deadline_for(share))
 
     def _leader(self) -> _Runner:
         """Of those that have been tried, or else the first."""

@@ -139,7 +139,7 @@ class Evolution:
 
     def _workers(self, size: int, hope: int) -> list[Worker]:
         workers = []
-        for random in self._randoms[: max(1, size // _TOURS_PER_THREAD)]:
+        for random in self._randoms[: self._team.sharing(size, _TOURS_PER_THREAD)]:
             child = new_child(self._problem, self._near, self._gaps, window=_WINDOW, reach=_REACH, hope=hope)
             workers.append(new_worker(self._problem, child, random, size))
         return workers

@@ -36,7 +36,7 @@ def solve(problem: Problem, parameters: Parameters, run: Run) -> None:
         if run.time_limit is None:
             anneal(annealers, team, run, cooling, Effort(steps, math.inf), start=run.initial)
             return
-        early = run.elapsed() + _FIRST_SHARE * run.remaining()
+        early = run.deadline_for(_FIRST_SHARE)
         anneal(annealers, team, run, cooling, Effort(steps, early), start=run.initial)
         while not run.stopped and run.remaining() > 0:
             anneal(annealers, team, run, cooling, Effort(_LONGEST * steps, run.time_limit))

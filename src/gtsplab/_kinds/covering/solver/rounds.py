@@ -40,7 +40,7 @@ def search_covering(problem: Problem, cover: Cover, run: Run, fills_time: bool) 
         annealers = [CoverAnnealer(problem, cover, near, run) for _ in range(team.size)]
         for afresh in itertools.cycle((True, False)) if fills_time else [True]:
             start = first if afresh else run.best_tour
-            deadline = run.elapsed() + run.remaining()
+            deadline = run.deadline_for(1)
             anneal(annealers, team, run, _HEAT, Effort(steps, deadline), start=start)
             steps *= _GROWTH
             if not run.has_time():

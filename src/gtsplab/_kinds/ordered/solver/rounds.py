@@ -88,7 +88,7 @@ def _search_in_rounds(problem: Problem, order: Order, run: Run, team: Team, fill
             goes_on = cooling == _COOL and rounds % 2 == 0
             start = run.best_tour if goes_on else postponed(problem, order, random_tour(problem, run.generator))
             share = _WINNERS_FACTOR if cooling == winner else 1
-            tour = anneal(annealers, team, run, cooling, Effort(share * steps, _deadline(run, 1)), start=start)
+            tour = anneal(annealers, team, run, cooling, Effort(share * steps, run.deadline_for(1)), start=start)
             found[cooling] = tour_cost(problem, tour)
         if rounds % 2 and found:
             winner = min(found, key=found.__getitem__)
@@ -111,7 +111,7 @@ def _search_once(problem: Problem, order: Order, run: Run, team: Team, fills_tim
     """The best shape for the tour is sought without the precedences, and is then made to obey them."""
     searched = with_mirror(problem)
     began = run.elapsed()
-    deadline = _deadline(run, _EVOLVING_SHARE)
+    deadline = run.deadline_for(_EVOLVING_SHARE)
     for shape in drafts(searched, run):
         run.offer(postponed(problem, order, shape))
         if run.elapsed() > deadline:
@@ -119,7 +119,7 @@ def _search_once(problem: Problem, order: Order, run: Run, team: Team, fills_tim
     _offer_in_order(problem, order, run, shape, searched.mirror)
     if run.has_time() and _EVOLVING_SHARE * run.remaining() > _DRAFTS_PER_EVOLUTION * (run.elapsed() - began):
         evolution = Evolution(searched, run, team, offers=False)
-        deadline = _deadline(run, _EVOLVING_SHARE)
+        deadline = run.deadline_for(_EVOLVING_SHARE)
         shape = evolution.evolve(evolution.local_optima(_PARENTS, deadline), deadline)
         _offer_in_order(problem, order, run, shape, searched.mirror)
     if not run.has_time():
@@ -127,7 +127,7 @@ def _search_once(problem: Problem, order: Order, run: Run, team: Team, fills_tim
     near = Near(*nearest_clusters(searched, _NEAR_OF_OTHERS))
     annealers = [OrderedAnnealer(problem, searched, order, near, run.random()) for _ in range(team.size)]
     steps = math.inf if fills_time else _FIRST_STEPS * problem.m
-    anneal(annealers, team, run, _MILD, Effort(steps, _deadline(run, 1)), start=run.best_tour)
+    anneal(annealers, team, run, _MILD, Effort(steps, run.deadline_for(1)), start=run.best_tour)
 
 
 def _offer_in_order(problem: Problem, order: Order, run: Run, shape: Ints, mirror: Ints) -> None:
@@ -136,10 +136,6 @@ def _offer_in_order(problem: Problem, order: Order, run: Run, shape: Ints, mirro
         from_home = np.roll(cycle, -int((problem.cluster_of[cycle] == order.home).argmax()))
         positions = np.argsort(problem.cluster_of[from_home])
         run.offer(in_laps(from_home, positions[order.pairs], partial(costs_of_edges, problem)).astype(np.int32))
-
-
-def _deadline(run: Run, share: float) -> float:
-    return run.elapsed() + share * run.remaining()
 
 
 def _is_symmetric_where_usable(problem: Problem, usable: Flags) -> bool:

@@ -121,9 +121,6 @@ class _Postman:
         if passes is not None:
             self._record.offer(translation.tour_of(passes, self._run.generator))
 
-    def _deadline(self, share: float) -> float:
-        return self._run.elapsed() + share * self._run.remaining()
-
     def _rounder(self, streets: Streets) -> Rounder:
         return Rounder(streets, self._run.generator, self._worker)
 
@@ -135,7 +132,7 @@ class _Postman:
 
     def _exact_answers(self, translation: Translation) -> Iterator[Answer]:
         """A matching's time is hard to foresee. If the first answer is late, the other stages get what is left."""
-        self._worker.deadline = self._deadline(_EXACT_SHARE)
+        self._worker.deadline = self._run.deadline_for(_EXACT_SHARE)
         try:
             with suppress(TooLate):
                 for answer in polynomial_answers(translation.streets, self._worker):
@@ -157,7 +154,7 @@ class _Postman:
         streets = self._whole.streets
         run = self._run
         bound = Fraction(0)
-        deadline = self._deadline(_RELAXATION_SHARE / (3 if self._suits_gtsp else 1))
+        deadline = self._run.deadline_for(_RELAXATION_SHARE / (3 if self._suits_gtsp else 1))
         self._prove(spanning_bound(streets))
         self._relaxation = WalkRelaxation(streets, run)
         for _ in range(_MOST_LOOKS):
@@ -205,7 +202,7 @@ class _Postman:
             tree.add_cuts(cuts.borders[priced].indices, cuts.borders[priced].indptr, cuts.needs[priced])
         try:
             nodes, share = (_SMALL_NODES, _SMALL_SHARE) if is_small and self._is_plain else (1, _ROOT_SHARE)
-            tree.explore(nodes, self._deadline(share))
+            tree.explore(nodes, self._run.deadline_for(share))
         finally:
             self._prove(tree.bound)
 
