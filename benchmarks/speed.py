@@ -147,7 +147,7 @@ def on_small_instances(now):
 def on_threads(now):
     rows = []
     for library, names in libraries().items():
-        entrants = [(now, {}), (now, {"threads": 2})]
+        entrants = [(now, {"threads": 1}), (now, {"threads": 2})]  # Not the runs of the other tables.
         pairs = [CONTEST.times_to_best(name, SEEDS, *entrants, clock="seconds") for name in large_ones(names, now)]
         found = ratio(pairs, time_to_best)
         rows.append([library, len(pairs), found.text(), verdict(found.value >= 1.7)])
