@@ -9,10 +9,11 @@ __version__ = "0.2.0"
 
 from gtsplab import toolkit
 from gtsplab._api.bound import Bound, bound
+from gtsplab._api.certificates import verify
 from gtsplab._api.instances import check, cluster, read, reduce, write
 from gtsplab._api.result import Result
 from gtsplab._api.solving import solve
-from gtsplab._core.errors import GtspError, InfeasibleError, InputError
+from gtsplab._core.errors import CertificateError, GtspError, InfeasibleError, InputError
 from gtsplab._model.costs import Metric
 from gtsplab._model.instance import Instance, OppositeRows, Unreachable
 from gtsplab._model.strokes import Stroke
@@ -21,9 +22,11 @@ from gtsplab._search.run import StopReason
 from gtsplab._solvers.registry import SolverName
 from gtsplab._solving.incumbent import Improvement
 from gtsplab._solving.reducing import Reduction
+from gtsplab.checker import Verdict
 
 __all__ = [
     "Bound",
+    "CertificateError",
     "GtspError",
     "Improvement",
     "InfeasibleError",
@@ -38,6 +41,7 @@ __all__ = [
     "StopReason",
     "Stroke",
     "Unreachable",
+    "Verdict",
     "bound",
     "check",
     "cluster",
@@ -45,5 +49,6 @@ __all__ = [
     "reduce",
     "solve",
     "toolkit",
+    "verify",
     "write",
 ]

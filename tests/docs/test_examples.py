@@ -43,6 +43,12 @@ def test_the_page_on_modelling_prints_what_its_comments_say(capsys):
         assert code.endswith(f"# {capsys.readouterr().out}")
 
 
+def test_the_page_on_certificates_prints_what_its_comment_says(capsys, in_own_folder):
+    (code,) = programs("certificates.md")
+    exec(code, {})
+    assert code.endswith(f"# {capsys.readouterr().out}")
+
+
 def test_the_inspection_example():
     result = runpy.run_path(ROOT / "docs/examples/inspection.py")["result"]
     assert (result.labels[0], len(set(result.cluster_labels)), result.optimal) == ("base", 5, True)

@@ -1,5 +1,7 @@
 """The whole workflow on a few instances, in a folder laid out by `gtsplab init`."""
 
+import gzip
+import hashlib
 import json
 import os
 import re
@@ -167,6 +169,16 @@ def test_names_stay_text(project):
     assert "<b>" not in (project / "results/report.html").read_text() + (project / "results/tables/mine.md").read_text()
     assert r"\$(x) \& [y]\_\%" in (project / "results/tables/mine.tex").read_text()
     assert not [path for path in (project / "results").rglob("*") if "$" in path.name or "escape" in path.name]
+
+
+def test_a_certificate_gets_its_row_only_once_the_checker_has_passed_it(bare_project):
+    row, certificate = (bare_project / f"results/certificates/5gr21.{ending}" for ending in ("verified", "jsonl.gz"))
+    run(bare_project, "results/certificates/5gr21.verified")
+    assert json.loads(row.read_text())[:3] == ["5gr21", 1740, hashlib.sha256(certificate.read_bytes()).hexdigest()]
+    lines = gzip.decompress(certificate.read_bytes()).splitlines(keepends=True)
+    certificate.write_bytes(gzip.compress(lines[0] + lines[-1]))
+    done = subprocess.run(snakemake("results/certificates/5gr21.verified"), cwd=bare_project, capture_output=True)
+    assert (done.returncode, row.exists()) == (1, False)
 
 
 def test_a_second_call_has_nothing_to_do(project):

@@ -91,7 +91,7 @@ def test_any_duals_give_a_valid_bound_and_rule_out_no_useful_edge(tiny):
     for size in np.tile([0.01, 1, 30, 1e17], 10):
         of_degrees = size * rng.normal(size=problem.n * (1 if problem.symmetric else 2))
         of_rows = size * rng.normal(size=tiny.rows.size) * (rng.random(tiny.rows.size) < 0.02)
-        duals = Duals(of_degrees, of_rows, np.flatnonzero(rng.random(len(alive)) < 0.1))
+        duals = Duals(of_degrees, of_rows, np.flatnonzero(rng.random(len(alive)) < 0.1), most_bits=16)
         prices = new_prices(problem, Edges(tiny.graph, tiny.costs, alive), tiny.rows, duals, int(lengths.max()))
         assert prices.bound <= lengths.min()
         limit = int(rng.choice(np.sort(lengths)[:8]))

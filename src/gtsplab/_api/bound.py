@@ -3,9 +3,11 @@
 from collections.abc import Hashable
 from dataclasses import dataclass
 
+from gtsplab._api.certificates import Certificate
 from gtsplab._api.instances import Source, as_kind
 from gtsplab._core.clock import Clock
 from gtsplab._core.errors import InputError, proved_infeasible
+from gtsplab._core.files import FilePath
 from gtsplab._search.run import Run, StopReason
 from gtsplab._solving.bounding import Bounding
 from gtsplab._solving.request import Call, checked_call, checked_limits
@@ -36,6 +38,7 @@ def bound(
     start: Hashable = None,
     end: Hashable = None,
     encoding: str | None = None,
+    certificate: FilePath | None = None,
 ) -> Bound:
     """Prove that no tour costs less than some value. More time gives a higher one.
 
@@ -46,6 +49,7 @@ def bound(
         start: where tours must begin, as in `solve`.
         end: where they must finish.
         encoding: that of the file, as in `read`.
+        certificate: a file to write the proof to, for `verify`; as in `solve`.
 
     Raises:
         InputError: for bad input.
@@ -54,11 +58,14 @@ def bound(
     clock = Clock()
     limits = checked_limits(time_limit=time_limit)
     kind = as_kind(instance, WantedRoute(closed, start, end), encoding)
-    return prove_bound(checked_call(kind, limits), clock)
+    return prove_bound(checked_call(kind, limits), clock, certificate)
 
 
-def prove_bound(call: Call, clock: Clock) -> Bound:
+def prove_bound(call: Call, clock: Clock, path: FilePath | None = None) -> Bound:
+    """`path` is that of a certificate."""
+    certificate = None if path is None else Certificate(call, path)
     run = Run(clock, call.limits.seed, call.limits.time_limit)
+    run.derivations = certificate.derivations if certificate else None
     bounding = Bounding(call.kind, run)
     supervise(bounding.work, run, lambda: bounding.bound() is not None, lambda: call.pass_on_stop(run))
     if bounding.proves_infeasible():
@@ -73,4 +80,6 @@ def prove_bound(call: Call, clock: Clock) -> Bound:
     if not values:
         raise InputError("the negative costs span too many digits for a bound to be proved")
     stop_reason: StopReason = "optimal" if proof.optimal else run.stop_reason or "converged"
+    if certificate:
+        certificate.write(max(values), bounding.incumbent.tour)
     return Bound(lower_bound=max(values), stop_reason=stop_reason, seconds=clock.wall())

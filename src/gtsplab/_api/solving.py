@@ -3,11 +3,15 @@
 import threading
 import warnings
 from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
+from gtsplab._api.certificates import NEEDS_EXACT, Certificate
 from gtsplab._api.instances import Source, as_kind
 from gtsplab._api.result import Result
 from gtsplab._core.clock import Clock
+from gtsplab._core.errors import InputError
+from gtsplab._core.files import FilePath
 from gtsplab._papers.reduction.methods import ReductionMethod
 from gtsplab._solvers.registry import DEFAULT_SOLVER, SolverName
 from gtsplab._solving.execution import Outcome, Watch, execute, new_job
@@ -37,6 +41,7 @@ def solve(
     callback: Callable[[Improvement], object] | None = None,
     stop: threading.Event | None = None,
     encoding: str | None = None,
+    certificate: FilePath | None = None,
 ) -> Result:
     """Find a cheap tour through one vertex of each cluster.
 
@@ -64,6 +69,8 @@ def solve(
         callback: called in the caller's thread with each `Improvement`; returning True stops the run.
         stop: an event that any thread may set, to end the search at once.
         encoding: that of the file, as in `read`.
+        certificate: a file to write the proof to, for `verify`; gzipped if its name ends in .gz. It needs the solver
+            "exact", and a plain closed tour with whole-number costs. After a limit it proves `lower_bound`.
 
     Returns:
         A `Result`, with the checked tour and its cost. After Ctrl-C or `stop` it holds the best tour so far.
@@ -83,9 +90,14 @@ def solve(
     kind = as_kind(instance, WantedRoute(closed, start, end), encoding)
     call = checked_call(kind, limits, reduce, initial_tour, callback, stop)
     if callable(solver):
-        outcome = execute_own(call, solver, parameters, clock)
-    else:
-        outcome = carry_out(checked_request(call, solver, parameters), clock)
+        if certificate is not None:
+            raise InputError(NEEDS_EXACT)
+        return result_of(execute_own(call, solver, parameters, clock))
+    request = checked_request(call, solver, parameters)
+    proof = None if certificate is None else Certificate(request, certificate)
+    outcome = carry_out(replace(request, derivations=proof.derivations if proof else None), clock)
+    if proof:
+        proof.write(outcome.lower_bound, outcome.tour)
     return result_of(outcome)
 
 

@@ -9,6 +9,7 @@ from gtsplab._api.bound import prove_bound
 from gtsplab._cli.console import print_json, termination
 from gtsplab._cli.options import (
     AsJson,
+    CertificateFile,
     Columns,
     Degrees,
     Encoding,
@@ -35,6 +36,7 @@ def bound(
     is_open: Open = False,
     start: Start = None,
     end: End = None,
+    certificate: CertificateFile = None,
     as_json: AsJson = False,
     encoding: Encoding = None,
     sheet: SheetName = None,
@@ -50,7 +52,7 @@ def bound(
     options = file_options(encoding, sheet, column, degrees)
     options = with_streets(options, is_open, u_turn_cost, unreachable, opposite_rows)
     kind = read_with_route(file, options, is_open, start, end)
-    found = prove_bound(checked_call(kind, limits, stop=termination()), clock)
+    found = prove_bound(checked_call(kind, limits, stop=termination()), clock, certificate)
     if as_json:
         print_json(asdict(found))
     else:

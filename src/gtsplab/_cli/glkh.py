@@ -14,7 +14,7 @@ from gtsplab._cli.options import AsJson
 from gtsplab._cli.solve import printing_on_failure, report, watched
 from gtsplab._core.clock import Clock
 from gtsplab._core.errors import file_error
-from gtsplab._core.files import ending_of, require_no_input, require_tsplib_ending, require_writable
+from gtsplab._core.files import ending_of, require_no_input, require_text_ending, require_writable
 from gtsplab._core.settings import SettingError
 from gtsplab._formats.lkh_parameters import ParameterFile, read_parameter_file
 from gtsplab._kinds.plain.tour_reader import stated_optimum
@@ -44,7 +44,7 @@ def glkh(
         require_writable(path)
         require_no_input(path, *inputs)
         if ending_of(path) not in TABLE_ENDINGS:
-            require_tsplib_ending(path, "this command writes a tour as TSPLIB text, or as .csv or .tsv")
+            require_text_ending(path, "this command writes a tour as TSPLIB text, or as .csv or .tsv")
     instance = read(given.files["PROBLEM_FILE"][-1])
     start = given.file("INITIAL_TOUR_FILE") or given.file("INPUT_TOUR_FILE")
     others = given.files.get("INPUT_TOUR_FILE", []) + given.files.get("MERGE_TOUR_FILE", [])

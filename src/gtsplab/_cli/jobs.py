@@ -9,6 +9,7 @@ from typing import Any
 from gtsplab._core.errors import GtspError
 from gtsplab._core.files import write_lines, write_text
 from gtsplab._experiments.catalogue import best_known, catalogue
+from gtsplab._experiments.certifying import make_certificate, verify_certificate
 from gtsplab._experiments.config import Config
 from gtsplab._experiments.plan import Plan
 from gtsplab._experiments.proved import proved
@@ -20,7 +21,7 @@ from gtsplab._precompile.samples import warm_up
 
 
 def build_instances(
-    storage: Storage, subjects: Sequence[Subject], data: Mapping[str, str], certificate: str, goes_on: bool
+    storage: Storage, subjects: Sequence[Subject], data: Mapping[str, str], listing: str, goes_on: bool
 ) -> None:
     """Download, cluster and verify. One process does them all, so that it meets a dead source only once.
 
@@ -48,7 +49,7 @@ def build_instances(
         write_text(storage.missing_list, json.dumps(missing, indent=0) + "\n")
     elif missing:
         raise GtspError("\n".join(f"{name}: {cause}" for name, cause in missing.items()))
-    write_lines(certificate, lines)
+    write_lines(listing, lines)
 
 
 def _mark_if_unfetched(mark: Path, records: list[Record]) -> None:
@@ -73,6 +74,10 @@ def _run(job: str, spec: Any, output: str, attempts_left: int) -> None:
             raise GtspError("a run did not have enough memory")
         _mark_if_unfetched(Path(f"{output}.{UNFETCHED}"), records)
         write_records(output, records)
+    elif job == "make_certificate":
+        make_certificate(spec["name"], Storage(**spec["storage"]), Path(output))
+    elif job == "verify_certificate":
+        verify_certificate(spec["name"], Storage(**spec["storage"]), Path(spec["note"]), Path(output))
     else:
         # pandas and matplotlib are slow to import, and only this job needs them.
         from gtsplab._reporting.outputs import write_outputs

@@ -17,6 +17,7 @@ from gtsplab._cli.instances import check, cluster, reduce
 from gtsplab._cli.project import compile_kernels, init, plot, report
 from gtsplab._cli.solve import solve
 from gtsplab._cli.transform import transform
+from gtsplab._cli.verify import verify
 from gtsplab._core.errors import GtspError, InputError
 from gtsplab._solvers.registry import SOLVERS
 from gtsplab._solving.supervisor import wait_for_workers
@@ -34,7 +35,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     epilog=_SOLVER_LIST,
 )
-for command in (solve, bound, check, cluster, reduce, plot, glkh, transform, init, report):
+for command in (solve, bound, verify, check, cluster, reduce, plot, glkh, transform, init, report):
     app.command()(command)
 app.command("compile")(compile_kernels)
 

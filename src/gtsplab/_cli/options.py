@@ -19,6 +19,9 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and 
 Open = Annotated[bool, typer.Option("--open", help="A path that does not return to its first vertex.")]
 Start = Annotated[str | None, typer.Option(metavar="VERTEX", help="Begin at this vertex.")]
 End = Annotated[str | None, typer.Option(metavar="VERTEX", help="Finish at this vertex.")]
+CertificateFile = Annotated[
+    Path | None, typer.Option(metavar="OUT", help="Write the proof for `verify`; gzipped if the name ends in .gz.")
+]
 
 Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="Such as cp1252, if the file is not Unicode.")]
 SheetName = Annotated[str | None, typer.Option(metavar="NAME", help="The sheet of an .xlsx workbook.")]

@@ -11,11 +11,13 @@ from typing import Annotated, Any
 import typer
 import yaml
 
+from gtsplab._api.certificates import Certificate
 from gtsplab._api.result import Result, write_result
 from gtsplab._api.solving import carry_out, result_of
 from gtsplab._cli.console import print_json, progress_line, termination
 from gtsplab._cli.options import (
     AsJson,
+    CertificateFile,
     Columns,
     Degrees,
     Encoding,
@@ -59,6 +61,7 @@ def solve(
     end: End = None,
     initial_tour: Annotated[Path | None, typer.Option(metavar="TOUR", help="A warm start.")] = None,
     tour: Annotated[Path | None, typer.Option(metavar="OUT", help=_TOUR_HELP)] = None,
+    certificate: CertificateFile = None,
     as_json: AsJson = False,
     encoding: Encoding = None,
     sheet: SheetName = None,
@@ -76,6 +79,10 @@ def solve(
     if tour:
         require_writable(tour)
         require_no_input(tour, file, initial_tour)
+    if certificate:
+        require_no_input(certificate, initial_tour)
+        if tour and tour.resolve() == certificate.resolve():
+            raise InputError("--tour and --certificate name one file; give each its own")
     options = file_options(encoding, sheet, column, degrees)
     options = with_streets(options, is_open, u_turn_cost, unreachable, opposite_rows)
     kind = read_with_route(file, options, is_open, start, end)
@@ -84,9 +91,13 @@ def solve(
         files.require_format(tour)
     initial = files.read_tour(initial_tour, kind, encoding) if initial_tour else None
     call = checked_call(kind, limits, reduce, initial)
-    result = watched(checked_request(call, solver, _parameters(solver, parameter or [])), clock)
-    if tour:
-        with printing_on_failure(result, as_json):
+    request = checked_request(call, solver, _parameters(solver, parameter or []))
+    proof = Certificate(request, certificate) if certificate else None
+    result = watched(replace(request, derivations=proof.derivations if proof else None), clock)
+    with printing_on_failure(result, as_json):
+        if proof:
+            proof.write(result.lower_bound, result.tour)
+        if tour:
             write_result(result, tour, in_own_numbers=True)
     report(result, as_json, shows_tour=tour is None)
 

@@ -22,6 +22,10 @@ class InputError(GtspError, ValueError):
     """A file, instance, tour or argument that cannot be used."""
 
 
+class CertificateError(GtspError):
+    """A certificate that is damaged, or does not prove its claim."""
+
+
 class InfeasibleError(GtspError):
     """No tour was found that avoids every forbidden edge.
 

@@ -95,7 +95,7 @@ def require_no_input(path: FilePath, *inputs: FilePath | None) -> None:
         raise file_error(path, None, "this file is an input, and would be lost; give the output another name")
 
 
-def require_tsplib_ending(path: FilePath, formats: str) -> None:
-    """`formats` says what can be written."""
-    if ending_of(path) in _OTHER_FORMATS:
+def require_text_ending(path: FilePath, formats: str, fitting: Iterable[str] = ()) -> None:
+    """Refuse the ending of any well-known format but the `fitting` ones. `formats` says what can be written."""
+    if ending_of(path) in _OTHER_FORMATS.difference(fitting):
         raise file_error(path, None, f"cannot write {ending_of(path)}: {formats}")

@@ -114,13 +114,16 @@ class Loader:
             network = networks()[subject.name]
             return self._downloader.fetch(network.file, lambda name, text: verified(network, parse_text(name, text)))
         entry = find_entry(subject.name)
-        path = self._folder / "gtsplib" / f"{entry.name}.gtsp"
+        path = self.gtsplib_path(entry.name)
         try:
             instance = verified(entry, read_instance(path))
         except InputError:
             instance = self._downloader.fetch(entry.file, lambda name, text: entry.build(parse_text(name, text)))
             write_gtsplib(instance, path)
         return instance
+
+    def gtsplib_path(self, name: str) -> Path:
+        return self._folder / "gtsplib" / f"{name}.gtsp"
 
     def fetch_data(self, file: str, sha256: str) -> None:
         """Put a text file that a solver needs into the folder of instances."""

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from gtsplab._core.escaping import one_line
-from gtsplab._core.files import FilePath, require_no_input, require_tsplib_ending, write_lines
+from gtsplab._core.files import FilePath, require_no_input, require_text_ending, write_lines
 from gtsplab._formats.tsplib import DIAGONAL_COMMENT, FORBIDDEN_COMMENT
 from gtsplab._model.checking import edge_costs
 from gtsplab._model.costs import Array, Costs, PointCosts, StrokeCosts
@@ -24,7 +24,7 @@ def write_gtsplib(instance: Instance, path: FilePath, comments: Sequence[str] = 
 def require_instance_file(path: FilePath, instance: Instance) -> None:
     """For a file that a user has named."""
     require_no_input(path, file_of(instance))
-    require_tsplib_ending(path, "an instance is written as TSPLIB text, such as .gtsp")
+    require_text_ending(path, "an instance is written as TSPLIB text, such as .gtsp")
 
 
 def tsplib_name(name: str) -> str:

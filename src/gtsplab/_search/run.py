@@ -8,6 +8,7 @@ import numpy as np
 
 from gtsplab._core.arrays import Ints
 from gtsplab._core.clock import Clock
+from gtsplab._core.derivation import Derivation
 from gtsplab._core.random import Random, new_random
 from gtsplab._search.compiled.problem import Problem, tour_cost
 
@@ -44,6 +45,7 @@ class Run:
         self.target: int | None = None  # The user's explicit stop target, in the problem's units.
         self.lower_bound: int | None = None
         self.root_bound: int | None = None  # What `exact` had proved before it branched.
+        self.derivations: list[Derivation] | None = None  # Of its bounds, if a certificate is wanted.
         self.best_tour: Ints | None = None
         self.best_cost = _NO_COST
         self.pause_at = np.inf  # The supervisor pauses the run at this time.

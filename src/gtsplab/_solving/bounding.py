@@ -38,7 +38,8 @@ class Bounding:
         self._is_infeasible = False
         solver = replace(SOLVERS[kind.bounding_solver], gets_samples=False)  # A sample proves nothing.
         request = Request(kind=kind, limits=checked_limits(), solver=solver, parameters=solver.parameters(None))
-        self.search = kind.new_search(Job(request, run, Incumbent(kind, run)))
+        self.incumbent = Incumbent(kind, run)
+        self.search = kind.new_search(Job(request, run, self.incumbent))
 
     def work(self) -> None:
         if not self._kind.relaxes:

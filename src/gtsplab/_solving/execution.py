@@ -47,6 +47,7 @@ def new_job(request: Request, clock: Clock) -> Job:
     if time_limit is not None:
         time_limit = max(0.0, time_limit - request.kind.finishing_seconds())
     run = Run(clock, limits.seed, time_limit, limits.iteration_limit, limits.threads)
+    run.derivations = request.derivations
     incumbent = Incumbent(request.kind, run, limits.target, announces=request.callback is not None)
     return Job(request, run, incumbent)
 

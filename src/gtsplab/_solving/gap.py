@@ -22,6 +22,7 @@ class GapSearch(Search):
         super().__init__(job)
         self._search = self._kind.new_search(job)
         self._bounding_run = Run(job.run.clock, job.request.limits.seed, job.run.time_limit)
+        self._bounding_run.derivations = job.run.derivations
         self._bounding = Bounding(self._kind, self._bounding_run) if self._kind.relaxes else None
 
     def improve(self) -> None:

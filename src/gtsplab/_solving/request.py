@@ -8,6 +8,7 @@ from typing import Any
 
 from pydantic import Field
 
+from gtsplab._core.derivation import Derivation
 from gtsplab._core.errors import InputError, shorten
 from gtsplab._core.settings import Settings, parse_settings
 from gtsplab._model.costs import Indices
@@ -44,6 +45,7 @@ class Call:
     initial: Indices | None = None
     callback: Callable[[Improvement], object] | None = None
     stop: threading.Event | None = None
+    derivations: list[Derivation] | None = None  # Solvers add theirs, if a certificate is wanted.
 
     def pass_on_stop(self, run: Run) -> None:
         if self.stop is not None and self.stop.is_set():

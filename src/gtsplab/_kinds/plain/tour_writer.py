@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import cast
 
 from gtsplab._core.errors import file_error
-from gtsplab._core.files import FilePath, ending_of, require_tsplib_ending, write_lines
+from gtsplab._core.files import FilePath, ending_of, require_text_ending, write_lines
 from gtsplab._formats.maps import GEOJSON, GPX, feature, geojson_lines, gpx_lines
 from gtsplab._formats.tsplib_writer import tsplib_name
 from gtsplab._model.costs import SPHERICAL_METRICS, TSPLIB_PI, PointCosts, RestrictedCosts, geo_radians
@@ -56,7 +56,7 @@ def is_table_or_map(path: FilePath) -> bool:
 def require_tour_format(path: FilePath, instance: Instance) -> None:
     """The file's ending must be one that this instance's result can be written in."""
     if not is_table_or_map(path):
-        require_tsplib_ending(path, _FORMATS)
+        require_text_ending(path, _FORMATS)
     elif ending_of(path) in (GPX, GEOJSON) and _on_globe(instance) is None:
         advice = "write .csv instead, or if a table's x and y are longitude and latitude, pass --degrees"
         raise file_error(path, None, f"{ending_of(path)} needs points with latitude and longitude; {advice}")

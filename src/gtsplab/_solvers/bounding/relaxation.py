@@ -23,6 +23,7 @@ from gtsplab._search.linear.fixed_point import exact_sum, fraction_bits, to_fixe
 from gtsplab._search.linear.matrices import membership, ones
 from gtsplab._search.run import Run
 from gtsplab._search.tours.construction import plain_tour
+from gtsplab._solvers.bounding.best_round import Round
 from gtsplab._solvers.bounding.pricing import Prices, most_negative, new_sweep
 from gtsplab._solvers.bounding.scales import local_scales
 from gtsplab._solvers.bounding.subtours import LEAST_FLOW, violated_subtours
@@ -74,12 +75,12 @@ class SparseRelaxation:
         visit = self._degree * self._first_potentials.reshape(-1, n).sum(axis=0)
         self._vertex_costs = (visit - np.minimum.reduceat(visit, problem.start[:-1])[problem.cluster_of]).astype(float)
 
-    def tighten(self, steps: int) -> int | None:
-        """One round of steps, and of new edges and cuts. Returns a bound, or None if halted or the duals run away."""
+    def tighten(self, steps: int) -> Round | None:
+        """One round of steps, and of new edges and cuts. It gives None if halted or the duals run away."""
         self._descend(steps)
         if halted(self._problem):
             return None
-        prices, vertex_costs = self._prices()
+        prices, homes, vertex_costs = self._prices()
         if prices.bits < 0:
             return None
         least = most_negative(self._problem, self._sweep, prices)
@@ -91,7 +92,7 @@ class SparseRelaxation:
         others = least.heads[least.costs < 0]
         self._edges = self._edges[self._edges["idle"] < _IDLE_ROUNDS]
         self._add_edges(np.minimum(ends, others), np.maximum(ends, others) - self._entered)
-        return bound
+        return Round(bound, prices, homes, least)
 
     def _add_edges(self, tails: Indices, heads: Indices) -> None:
         problem = self._problem
@@ -206,8 +207,8 @@ class SparseRelaxation:
         self._blurrings += 1
         return self._edges["mean"] + (_TRICKLE if self._blurrings % _SHARP_EVERY else 0), self._mean_y
 
-    def _prices(self) -> tuple[Prices, Longs]:
-        """The duals in whole numbers, and with them the reduced cost of each y, apart from its cluster's dual."""
+    def _prices(self) -> tuple[Prices, Indices, Longs]:
+        """The duals in whole numbers, their sets' homes, and the reduced cost of each y but for its cluster's dual."""
         n = self._problem.n
         m = self._problem.m
         fans = self._fans
@@ -229,7 +230,7 @@ class SparseRelaxation:
             fans=new_lists(*np.divmod(fans["code"], m), n),
             of_fans=of_fans,
         )
-        return prices, vertex_costs
+        return prices, cuts["home"][of_sets > 0], vertex_costs
 
     def _bound(self, prices: Prices, vertex_costs: Longs, least: Candidates) -> int:
         """Each cluster pays for one vertex, and for half of each of its two edges."""

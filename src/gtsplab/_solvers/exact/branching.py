@@ -40,6 +40,7 @@ def decision_rows(problem: Problem, decisions: tuple[Decision, ...]) -> Rows:
         sets=sparse.csr_array(shape, dtype=np.int64),
         across=longs(count),
         has_parity=flags(count),
+        clusters=sparse.csr_array((count, problem.m), dtype=np.int64),
         on_vertices=2 * ones(np.arange(count), vertices, shape),
         needs=longs(count),
         signs=longs(count, fill=1),

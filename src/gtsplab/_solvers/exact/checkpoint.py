@@ -1,16 +1,23 @@
-"""The open nodes of a search, kept in a file from which a later run goes on."""
+"""The open nodes of a search, kept in a file from which a later run goes on.
+
+The transcript for a certificate lies beside it. Its name has the progress's digest, so a kill cannot part the two.
+"""
 
 import hashlib
 from pathlib import Path
 from typing import Literal
+from zipfile import BadZipFile
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from gtsplab._core.errors import file_error
-from gtsplab._core.files import require_writable, write_text
+from gtsplab._core.files import replacing, require_writable, write_text
 from gtsplab._search.compiled.problem import Problem
 from gtsplab._solvers.exact.branching import Decision
+from gtsplab._solvers.exact.transcript import Transcript
+
+_DAMAGED = "this checkpoint is damaged, or from a later release; delete it to start anew"
 
 
 class Progress(BaseModel):
@@ -52,16 +59,39 @@ class Checkpoint:
         except ValidationError:
             saved = None
         if saved is None or saved.digest != self._digest(saved.progress):
-            raise file_error(
-                self._path, None, "this checkpoint is damaged, or from a later release; delete it to start anew"
-            )
+            raise file_error(self._path, None, _DAMAGED)
         return saved.progress
 
-    def save(self, progress: Progress) -> None:
+    def has_transcript(self, progress: Progress) -> bool:
+        return self._transcript_path(progress).exists()
+
+    def load_transcript(self, progress: Progress, transcript: Transcript) -> None:
+        if not self.has_transcript(progress):
+            cause = "this checkpoint was made without a certificate; go on without one, or use another folder"
+            raise file_error(self._path, None, cause)
+        try:
+            transcript.load(self._transcript_path(progress))
+        except (BadZipFile, KeyError, ValueError, OSError, EOFError, RuntimeError):
+            raise file_error(self._path, None, f"the transcript of {_DAMAGED}") from None
+
+    def save(self, progress: Progress, transcript: Transcript | None) -> None:
+        path = self._transcript_path(progress)
+        if transcript:
+            with replacing(path) as temporary:
+                transcript.save(temporary)
         write_text(self._path, _Saved(progress=progress, digest=self._digest(progress)).model_dump_json())
+        self._delete_transcripts(but=path)
 
     def delete(self) -> None:
         self._path.unlink(missing_ok=True)
+        self._delete_transcripts()
+
+    def _transcript_path(self, progress: Progress) -> Path:
+        return self._path.with_suffix(f".{self._digest(progress)[:16]}.zip")
+
+    def _delete_transcripts(self, but: Path | None = None) -> None:
+        for path in set(self._path.parent.glob(f"{self._path.stem}.*.zip")) - {but}:
+            path.unlink(missing_ok=True)
 
     def _digest(self, progress: Progress) -> str:
         digest = self._problem_hash.copy()

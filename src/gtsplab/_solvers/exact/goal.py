@@ -26,7 +26,7 @@ class Goal:
     @property
     def upper(self) -> int:
         """Only tours cheaper than this are looked for."""
-        return max(0, min(self._costs.of_tour(self._run.best_cost), self._beyond))
+        return max(0, min(self._costs.tolls.reduced(self._run.best_cost), self._beyond))
 
     @property
     def cutoff(self) -> int:
@@ -43,4 +43,4 @@ class Goal:
     def problem_bound(self, least_open: float) -> int:
         bound = int(min(least_open, self.least_closed, self.upper))
         # If no tour of allowed edges exists, every tour pays for a forbidden one.
-        return self._costs.to_problem(bound) if bound < self._beyond else self._problem.forbidden // 2
+        return self._costs.tolls.restored(bound) if bound < self._beyond else self._problem.forbidden // 2

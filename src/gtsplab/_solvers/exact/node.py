@@ -17,6 +17,7 @@ from gtsplab._solvers.exact.prices import Prices
 from gtsplab._solvers.exact.relaxation import NodeRelaxation, State
 from gtsplab._solvers.exact.separation import violated_rows
 from gtsplab._solvers.exact.support import Support, tour_of
+from gtsplab._solvers.exact.transcript import Transcript
 
 _MOST_FOR_SIMPLEX = 30  # Vertices. So few are not worth a rough solution.
 _STEPS = 300  # In a round.
@@ -40,10 +41,11 @@ class _Tolerances(NamedTuple):
     used: float  # A smaller value counts as 0.
     fractional: float  # A value this far from a whole number is one to branch on.
     priced: float  # An edge is priced in below this reduced cost, as a share of the usual scale if it is positive.
+    bits: int  # Duals are rounded to at most so many binary places of a whole cost.
 
 
-_ROUGH = _Tolerances(3e-4, 0.02, 0.02)
-_FINE = _Tolerances(1e-9, 1e-5, -2e-7)  # Just above those of HiGHS.
+_ROUGH = _Tolerances(3e-4, 0.02, 0.02, 16)
+_FINE = _Tolerances(1e-9, 1e-5, -2e-7, 32)  # Just above those of HiGHS.
 
 
 class _Descent(NamedTuple):
@@ -67,12 +69,15 @@ class Node(NamedTuple):
 
 
 class Worker:
-    def __init__(self, problem: Problem, relaxation: NodeRelaxation, goal: Goal, run: Run) -> None:
+    def __init__(
+        self, problem: Problem, relaxation: NodeRelaxation, goal: Goal, run: Run, transcript: Transcript | None
+    ) -> None:
         self._problem = problem
         self._relaxation = relaxation
         self._goal = goal
         self._run = run
-        self._pool = Pool(problem.n, run.generator)
+        self._transcript = transcript
+        self._pool = Pool(problem, run.generator)
         self._brancher = Brancher(problem, relaxation, run)
 
     def work(self, node: Node) -> tuple[int, list[Node]]:
@@ -80,6 +85,7 @@ class Worker:
         relaxation = self._relaxation
         state, lags, is_fine = node.start or Start(relaxation.state(), 0, self._problem.n <= _MOST_FOR_SIMPLEX)
         relaxation.restore(state, decision_rows(self._problem, node.decisions))
+        self._decisions = node.decisions
         self._bound = node.bound
         self._is_root = node.start is None
         self._objectives = list[float]()
@@ -112,11 +118,11 @@ class Worker:
             objective, breach, imbalance = self._descend(steps, weight)
             weight = next_weight(weight, imbalance)
             objectives.append(objective)
-            prices = self._price()
+            prices = self._price(_ROUGH.bits)
             if self._is_open() and not is_early and self._seems_closed():
                 relaxation.add_promising(prices, priced_below)
                 objectives[-1] = self._descend(steps, _BOUNDING_WEIGHT).objective
-                prices = self._price()
+                prices = self._price(_ROUGH.bits)
             if not self._is_open():
                 return {}
             support = relaxation.support(_ROUGH.used)
@@ -148,7 +154,7 @@ class Worker:
             if solution is None:
                 return {}
             relaxation.point = Point(solution.values, solution.duals)
-            prices = self._price()
+            prices = self._price(_FINE.bits)
             self._objectives.append(solution.objective)
             # The stand-in is used when edges are missing, so pricing must come before anything else.
             if (
@@ -170,8 +176,11 @@ class Worker:
                     self._run.offer(tour)
                 return choices
 
-    def _price(self) -> Prices:
-        prices = self._relaxation.prices()
+    def _price(self, most_bits: int) -> Prices:
+        prices = self._relaxation.prices(most_bits)
+        if self._transcript:
+            bound = min(prices.bound, self._goal.upper)  # An empty cluster gives one of any size.
+            self._transcript.add_prices(self._decisions, self._relaxation.rows, prices, bound)
         self._bound = max(self._bound, prices.bound)
         if self._is_root:
             self._goal.announce(self._bound)
@@ -192,7 +201,9 @@ class Worker:
         return added + cuts.size > 0
 
     def _shrink(self, prices: Prices) -> None:
-        self._relaxation.rule_out(prices, self._goal.upper - 1)
+        has_ruled_out = self._relaxation.rule_out(prices, self._goal.upper - 1)
+        if has_ruled_out and self._transcript:
+            self._transcript.note_ruling_out(self._decisions)
         if len(self._objectives) < _PURGING_ROUNDS:
             self._relaxation.drop_idle(prices)
 

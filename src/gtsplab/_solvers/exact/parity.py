@@ -36,10 +36,16 @@ def parity_rows(problem: Problem, subtours: Rows, picked: Flags, handles: Flags,
     bits = once.copy()  # The k-th set of a cut moves k bits up.
     bits.data <<= np.arange(once.nnz) - np.repeat(once.indptr[:-1], counts[is_valid])
     odd = ((once @ odd_on_vertices(subtours)).toarray() + clusters[:, problem.cluster_of]) % 2
+    # A subtour row has some equations of clusters in it already. Each cluster's first vertex shows them.
+    firsts = problem.start[:-1]
+    inside = subtours.sets[:, firsts].sign()
+    away = inside - inside.multiply(subtours.clusters.sign())
+    equations = ((once @ away).toarray() + odd[:, firsts]) % 2
     return Rows(
         sets=bits @ subtours.sets + HANDLE * sparse.csr_array(handles, dtype=np.int64),
         across=bits @ subtours.across,
         has_parity=~flags(count),
+        clusters=bits @ subtours.clusters + HANDLE * sparse.csr_array(equations),
         on_vertices=once @ subtours.on_vertices + 2 * sparse.csr_array(odd),
         needs=once @ subtours.needs + 2,
         signs=longs(count, fill=1),

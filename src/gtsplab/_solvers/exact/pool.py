@@ -3,16 +3,17 @@
 import numpy as np
 
 from gtsplab._core.arrays import Longs
+from gtsplab._search.compiled.problem import Problem
 from gtsplab._solvers.exact.rows import Rows, joined, no_rows
 
 _ROWS_PER_VERTEX = 5
 
 
 class Pool:
-    def __init__(self, n: int, generator: np.random.Generator) -> None:
-        self._hashes = generator.integers(2**62, size=(2, n))
-        self._most = _ROWS_PER_VERTEX * n
-        self.rows = no_rows(n)  # The latest first.
+    def __init__(self, problem: Problem, generator: np.random.Generator) -> None:
+        self._hashes = generator.integers(2**62, size=(2, problem.n))
+        self._most = _ROWS_PER_VERTEX * problem.n
+        self.rows = no_rows(problem)  # The latest first.
 
     def keys(self, rows: Rows) -> Longs:
         """Hashes, for cuts. A decision may have that of the cut which it reverses."""

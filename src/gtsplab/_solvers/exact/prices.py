@@ -24,6 +24,7 @@ class Duals(NamedTuple):
     of_degrees: Floats
     of_rows: Floats
     full_edges: Ints  # These pay for their own negative reduced costs, as their upper bounds are what holds them.
+    most_bits: int  # Finer steps would say nothing more of such duals, and make a certificate longer.
 
 
 class Prices(NamedTuple):
@@ -32,8 +33,11 @@ class Prices(NamedTuple):
     bits: int
     total: int  # Valid whatever the accuracy of the duals, and for the edges that are not priced in too.
     vertices: Longs
-    edges: Longs  # After a repair of the duals, which leaves no live one negative.
+    edges: Longs  # After a repair of the duals. Only a full edge can then be negative, and `total` has gained that.
     as_given: Longs  # Before that repair.
+    of_degrees: Longs  # The duals after it.
+    of_rows: Longs  # Without the signs.
+    unused: Longs  # The vertices that lack live edges.
 
     @property
     def bound(self) -> int:
@@ -72,12 +76,13 @@ def new_prices(problem: Problem, edges: Edges, rows: Rows, duals: Duals, greates
     sizes = np.maximum(duals.of_rows, 0)
     from_rows = (np.where(rows.has_parity, 2 * MOST_SETS + 2, 4) * sizes).sum()  # No coefficient is greater.
     bits = fraction_bits(_HEADROOM * (greatest_cost + 2 * np.abs(duals.of_degrees).max() + from_rows))
+    bits = min(bits, duals.most_bits)
     of_degrees = to_fixed(duals.of_degrees, bits)
     of_rows = rows.signs * to_fixed(sizes, bits)
     as_given = shifted(costs, bits) - of_degrees[tails] - of_degrees[heads]
     rows.subtract(of_rows, graph, as_given)
     full = duals.full_edges[as_given[duals.full_edges] < 0]
-    total = exact_dot(of_rows, rows.needs) + exact_sum(as_given[full])
+    below_zero = as_given[full]
     as_given[full] = 0
     # The repair: each degree's dual moves by half the least reduced cost of its edges, so that none stays negative.
     # A vertex with no live edge cannot be used, and gets the greatest cost.
@@ -85,15 +90,22 @@ def new_prices(problem: Problem, edges: Edges, rows: Rows, duals: Duals, greates
     np.minimum.at(least, tails[alive], as_given[alive])
     np.minimum.at(least, heads[alive], as_given[alive])
     repair = np.where(least < _CAP, least >> 1, 0)
-    visits = (2 if problem.symmetric else 1) * (of_degrees + repair).reshape(-1, n).sum(axis=0)
-    vertices = np.where((least < _CAP).reshape(-1, n).all(axis=0), visits - rows.on_vertices.T @ of_rows, _CAP)
+    of_degrees += repair
+    of_edges = as_given - repair[tails] - repair[heads]
+    of_edges[full] += below_zero
+    visits = (2 if problem.symmetric else 1) * of_degrees.reshape(-1, n).sum(axis=0)
+    is_usable = (least < _CAP).reshape(-1, n).all(axis=0)
+    vertices = np.where(is_usable, visits - rows.on_vertices.T @ of_rows, _CAP)
     of_clusters = np.minimum.reduceat(vertices, problem.start[:-1])
     return Prices(
         bits=bits,
-        total=total + exact_sum(of_clusters),
+        total=exact_dot(of_rows, rows.needs) + exact_sum(of_clusters) + exact_sum(np.minimum(of_edges[full], 0)),
         vertices=vertices - of_clusters[problem.cluster_of],
-        edges=as_given - repair[tails] - repair[heads],
+        edges=of_edges,
         as_given=as_given,
+        of_degrees=of_degrees,
+        of_rows=np.abs(of_rows),
+        unused=np.flatnonzero(~is_usable),
     )
 
 

@@ -1,10 +1,12 @@
 """The costs that the linear programs see: as small as they can be made without changing which tour is best."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from gtsplab._core.arrays import Flags, Longs
+from gtsplab._core.arrays import Flags, Longs, longs
+from gtsplab._core.derivation import Tolls
 from gtsplab._search.compiled.problem import Problem
 from gtsplab._solvers.exact.support import Link
 
@@ -13,20 +15,10 @@ _OUTSIZED = 1000
 
 
 class ReducedCosts(NamedTuple):
-    """A tour costs `offset` + `step` * (the sum of its edges' `costs`)."""
-
     costs: Longs  # None is negative.
     usable: Flags  # If the problem is symmetric, only in the upper triangle.
-    offset: int
-    step: int
+    tolls: Tolls  # What has been taken out of them.
     forced: list[Link]  # The links that every tour must use.
-
-    def of_tour(self, cost: int) -> int:
-        """Rounded up."""
-        return -((self.offset - cost) // self.step)
-
-    def to_problem(self, reduced: int) -> int:
-        return self.offset + self.step * reduced
 
 
 def reduced_costs(problem: Problem) -> ReducedCosts:
@@ -40,22 +32,23 @@ def reduced_costs(problem: Problem) -> ReducedCosts:
         costs[problem.depot] = 0
     cheapest = int(costs.min(where=usable, initial=problem.forbidden))
     costs -= cheapest
-    offset = problem.m * cheapest + _take_out_tolls(problem, costs, usable)
-    step = int(np.gcd.reduce(costs[usable])) or 1
-    return ReducedCosts(costs // step, np.triu(usable) if problem.symmetric else usable, offset, step, forced)
+    leaving, entering = _take_out_tolls(problem, costs, usable)
+    unit = int(np.gcd.reduce(costs[usable])) or 1
+    tolls = Tolls((cheapest + leaving).tolist(), entering.tolist(), unit)
+    return ReducedCosts(costs // unit, np.triu(usable) if problem.symmetric else usable, tolls, forced)
 
 
-def _take_out_tolls(problem: Problem, costs: Longs, usable: Flags) -> int:
-    """Subtract any great sum that all edges out of a cluster, or into it, have in common. Returns a tour's saving."""
+def _take_out_tolls(problem: Problem, costs: Longs, usable: Flags) -> Longs:
+    """Subtract any great sum that all edges out of a cluster, or into it, have in common. Returns [side, cluster]."""
     ordinary = _OUTSIZED * (1 + np.median(costs.min(axis=1, where=usable, initial=problem.forbidden)))
-    saving = 0
-    for first, last in zip(problem.start[:-1], problem.start[1:], strict=True):
-        for side, allowed in ((costs, usable), (costs.T, usable.T)):
-            toll = int(side[first:last].min(where=allowed[first:last], initial=problem.forbidden))
+    tolls = longs(2, problem.m)
+    for cluster, (first, last) in enumerate(pairwise(problem.start)):
+        for side, (matrix, allowed) in enumerate([(costs, usable), (costs.T, usable.T)]):
+            toll = int(matrix[first:last].min(where=allowed[first:last], initial=problem.forbidden))
             if ordinary < toll < problem.forbidden:
-                side[first:last] -= toll
-                saving += toll
+                matrix[first:last] -= toll
+                tolls[side, cluster] += toll
                 if problem.symmetric:
-                    side[:, first:last] -= toll
-                    saving += toll
-    return saving
+                    matrix[:, first:last] -= toll
+                    tolls[1 - side, cluster] += toll
+    return tolls

@@ -59,7 +59,7 @@ class NodeRelaxation:
         self._equations = m + n + self._entered
         visits = -2 * sparse.eye_array(n) if problem.symmetric else -sparse.vstack([sparse.eye_array(n)] * 2)
         self._equations_on_vertices = sparse.vstack([membership(problem), visits], format="csr")
-        self.rows = no_rows(n)
+        self.rows = no_rows(problem)
         self._idle_cuts = longs(0)
         self._edges = ints(0)
         self._idle_columns = longs(0)
@@ -131,15 +131,18 @@ class NodeRelaxation:
         y, x = np.split(self.point.values, [self._problem.n])
         return Support(subgraph(self._graph, self._edges[x > least]), x[x > least], np.where(y > least, y, 0))
 
-    def prices(self) -> Prices:
+    def prices(self, most_bits: int) -> Prices:
         _, of_degrees, of_rows = np.split(self.point.duals * self._unit, [self._problem.m, self._equations])
-        duals = Duals(of_degrees, of_rows / 2, self._edges[self.point.values[self._problem.n :] > _FULL])
+        full_edges = self._edges[self.point.values[self._problem.n :] > _FULL]
+        duals = Duals(of_degrees, of_rows / 2, full_edges, most_bits)
         return new_prices(self._problem, Edges(self._graph, self._costs, self._alive), self.rows, duals, self._room)
 
-    def rule_out(self, prices: Prices, cost: int) -> None:
-        """Drop the edges that are in no tour of this cost or less."""
+    def rule_out(self, prices: Prices, cost: int) -> bool:
+        """Drop the edges that are in no tour of this cost or less. Returns whether there were any."""
+        before = np.count_nonzero(self._alive)
         self._alive = prices.useful_edges(self._problem, self._graph, self._alive, cost)
         self._keep_columns(self._alive[self._edges], self._idle_columns)
+        return bool(np.count_nonzero(self._alive) < before)
 
     def forget_dead_edges(self) -> None:
         """No `State` from before this is of use after it."""

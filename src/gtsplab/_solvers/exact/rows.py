@@ -18,6 +18,7 @@ from gtsplab._core.arrays import Flags, Floats, Ints, Longs, ints, longs
 from gtsplab._core.bits import count_bits
 from gtsplab._core.jit import inline, kernel
 from gtsplab._search.compiled.lists import Lists, listed
+from gtsplab._search.compiled.problem import Problem
 from gtsplab._search.linear.matrices import lists_of
 from gtsplab._solvers.exact.graph import EdgeGraph
 from gtsplab._solvers.exact.support import Support
@@ -40,6 +41,8 @@ class Rows(NamedTuple):
     sets: sparse.csr_array  # [row, vertex]: the bits of those that hold the vertex.
     across: Longs  # The bits of the sets that count the edges across their borders.
     has_parity: Flags
+    # [row, cluster]: the bits of the sets whose home it is, and HANDLE if its equation is part of a parity row.
+    clusters: sparse.csr_array  # Only a certificate needs them.
     on_vertices: sparse.csr_array  # [row, vertex]
     needs: Longs
     signs: Longs  # 1, except in a decision that reverses a cut.
@@ -73,9 +76,9 @@ class Rows(NamedTuple):
         return _Terms(lists_of(self.sets), self.sets.data, self.across, self.has_parity)
 
 
-def no_rows(n: int) -> Rows:
-    empty = sparse.csr_array((0, n), dtype=np.int64)
-    return Rows(empty, longs(0), np.zeros(0, np.bool_), empty, longs(0), longs(0))
+def no_rows(problem: Problem) -> Rows:
+    no_vertices, no_clusters = (sparse.csr_array((0, size), dtype=np.int64) for size in (problem.n, problem.m))
+    return Rows(no_vertices, longs(0), np.zeros(0, np.bool_), no_clusters, no_vertices, longs(0), longs(0))
 
 
 def joined(*parts: Rows) -> Rows:

@@ -63,6 +63,7 @@ def _rows(problem: Problem, inside: sparse.csr_array, homes: Indices, across: Fl
         sets=FIRST_SET * inside,
         across=FIRST_SET * across.astype(np.int64),
         has_parity=flags(count),
+        clusters=sparse.csr_array((longs(count, fill=FIRST_SET), homes, np.arange(count + 1)), (count, problem.m)),
         on_vertices=2 * (on_vertices - common @ clusters),
         needs=-2 * common.sum(axis=1),
         signs=longs(count, fill=1),

@@ -13,6 +13,7 @@ from gtsplab._solvers.exact.goal import Goal
 from gtsplab._solvers.exact.node import Node, Worker
 from gtsplab._solvers.exact.reduced_costs import ReducedCosts
 from gtsplab._solvers.exact.relaxation import NodeRelaxation
+from gtsplab._solvers.exact.transcript import Transcript
 
 _OPEN_VERTICES = 500_000  # Open nodes times vertices. Each holds a program, of about a kilobyte for each vertex.
 _SAVING_SECONDS = 20
@@ -25,6 +26,7 @@ class BranchingTree:
         self._run = run
         self._checkpoint = checkpoint
         self._earlier = checkpoint.load() if checkpoint else None
+        self._transcript = self._new_transcript(costs)
         if self._earlier:
             run.offer(np.array(self._earlier.tour, np.int32))
             run.statistics |= {"nodes": self._earlier.nodes, "earlier_seconds": self._earlier.seconds}
@@ -34,11 +36,24 @@ class BranchingTree:
             goal.announce(min(self._earlier.least_closed, *(bound for bound, _ in self._earlier.open_nodes)))
         usable = costs.usable & (costs.costs <= goal.upper)
         tour = np.asarray(run.best_tour)
-        self._worker = Worker(
-            problem, NodeRelaxation(problem, costs.costs, usable, tour, goal.upper, goal.unit), goal, run
-        )
+        relaxation = NodeRelaxation(problem, costs.costs, usable, tour, goal.upper, goal.unit)
+        self._worker = Worker(problem, relaxation, goal, run, self._transcript)
         self._open = [Node(0, tuple(Decision(link, True) for link in costs.forced), None)]
         self._saved_at = run.elapsed()
+
+    def _new_transcript(self, costs: ReducedCosts) -> Transcript | None:
+        """One that a checkpoint has is carried on in any case, for a later run may want the certificate."""
+        checkpoint = self._checkpoint
+        earlier = self._earlier
+        derivations = self._run.derivations
+        if derivations is None and not (checkpoint and earlier and checkpoint.has_transcript(earlier)):
+            return None
+        transcript = Transcript(self._problem, costs.tolls)
+        if checkpoint and earlier:
+            checkpoint.load_transcript(earlier, transcript)
+        if derivations is not None:
+            derivations.append(transcript)
+        return transcript
 
     def explore(self, seek_tour: Callable[[], None]) -> bool:
         """False if it broke off to be begun again."""
@@ -56,7 +71,7 @@ class BranchingTree:
             if run.stopped:
                 break
             self._open = [other for other in self._open if other is not node]
-            self._open += self._resumed(children) if node.start is None else children
+            self._add_children(node, children)
             if not children:
                 goal.least_closed = min(goal.least_closed, bound)
             if goal.needs_finer_steps:
@@ -86,13 +101,20 @@ class BranchingTree:
             return self._open[-1]
         return min(reversed(self._open), key=lambda node: node.bound)
 
-    def _resumed(self, children: list[Node]) -> list[Node]:
+    def _add_children(self, node: Node, children: list[Node]) -> None:
         """The open nodes of an earlier run take the place of the root's children, and start from its program."""
-        if not (self._earlier and children):
-            return children
-        self._goal.least_closed = min(self._goal.least_closed, self._earlier.least_closed)
-        root_bound, _, start = children[0]
-        return [Node(max(bound, root_bound), decisions, start) for bound, decisions in self._earlier.open_nodes]
+        if not children:
+            return
+        bound, decisions, start = children[0]
+        if self._earlier and node.start is None:
+            self._goal.least_closed = min(self._goal.least_closed, self._earlier.least_closed)
+            self._open += [
+                Node(max(own, bound), its_decisions, start) for own, its_decisions in self._earlier.open_nodes
+            ]
+            return
+        self._open += children
+        if self._transcript:
+            self._transcript.add_branching(node.decisions, decisions[-1].choice)
 
     def _save(self) -> None:
         run = self._run
@@ -109,4 +131,4 @@ class BranchingTree:
                 nodes=run.statistics["nodes"],
                 seconds=run.statistics.get("earlier_seconds", 0) + run.elapsed(),
             )
-            checkpoint.save(progress)
+            checkpoint.save(progress, self._transcript)

@@ -1,0 +1,70 @@
+"""The reasoning behind a lower bound, as the lines of a certificate. checker.py says what each line means."""
+
+import json
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from gtsplab._core.arrays import Longs, longs
+
+NOTHING = longs(0)
+
+
+class Tolls(NamedTuple):
+    """A derivation is in smaller costs: an edge's own, less the tolls of its two clusters, divided by `unit`."""
+
+    for_leaving: list[int]
+    for_entering: list[int]
+    unit: int = 1
+
+    @property
+    def total(self) -> int:
+        return sum(self.for_leaving) + sum(self.for_entering)
+
+    def reduced(self, cost: int) -> int:
+        """Of a tour. It is rounded up."""
+        return -((self.total - cost) // self.unit)
+
+    def restored(self, reduced: int) -> int:
+        return self.total + self.unit * reduced
+
+
+class Derivation(ABC):
+    """It may be asked from another thread, while its solver is still winding down."""
+
+    tolls: Tolls
+
+    @abstractmethod
+    def lines(self, lower_bound: int) -> Iterable[str] | None:
+        """Those that prove this bound, or None if it has not been reached."""
+
+
+class CheapestCost(Derivation):
+    """What holds before any work: no edge costs less than `cheapest`."""
+
+    def __init__(self, cheapest: int, m: int, ends: int) -> None:
+        self.tolls = Tolls([cheapest] * m, [0] * m)
+        self._ends = ends
+
+    def lines(self, lower_bound: int) -> list[str] | None:
+        return [prices_line(0, 0, longs(self._ends))] if lower_bound <= self.tolls.total else None
+
+
+def json_line(fields: dict[str, Any]) -> str:
+    return json.dumps(fields, separators=(",", ":"))
+
+
+def subtour_line(number: int, vertices: list[int], home: int) -> str:
+    return json_line({"rule": "subtour", "cut": number, "set": vertices, "home": home})
+
+
+def prices_line(
+    bound: int,
+    bits: int,
+    potentials: Longs,
+    unused: Longs = NOTHING,
+    cuts: Longs = NOTHING,
+    multipliers: Longs = NOTHING,
+) -> str:
+    lists = {"potentials": potentials, "unused": unused, "cuts": cuts, "multipliers": multipliers}
+    return json_line({"rule": "prices", "bound": bound, "bits": bits} | {name: lists[name].tolist() for name in lists})
