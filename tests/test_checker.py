@@ -106,6 +106,9 @@ def test_triangles_are_those_of_gtsplab(form, tmp_path):
         ("DIMENSION : 6", "DIMENSION : 6000000"),
         ("1 0 0\n2 30 0", "2 30 0\n1 0 0"),
         ("6 -50 0", "6 -50"),
+        ("6 -50 0", "6 -50 1e999"),
+        ("GTSP_SET_SECTION", "EDGE_WEIGHT_SECTION\n1 2 3\nGTSP_SET_SECTION"),
+        ("GTSP_SET_SECTION", "EOF"),
     ],
 )
 def test_what_might_change_the_problem_is_not_read(old, new, tmp_path):
@@ -145,7 +148,8 @@ class AllTours:
         return {"rule": "parity", "subtours": subtours, "handle": self.some(11, 0.4), "clusters": self.some(8, 0.5)}
 
     def slacks(self, inequality):
-        on_edges = np.bincount(inequality.edge_terms(self.edges), minlength=len(self.edges.costs))
+        on_edges = np.zeros(len(self.edges.costs))
+        np.add.at(on_edges, *inequality.edge_terms(self.edges))
         on_vertices = np.bincount(inequality.vertices, inequality.on_vertices, 11)
         assert max(on_edges.max(), np.abs(on_vertices).max()) <= inequality.largest
         return inequality.limit - inequality.sign * (on_edges[self.steps] + on_vertices[self.vertices]).sum(axis=1)
@@ -181,7 +185,7 @@ def test_no_prices_kill_an_edge_of_a_cheap_tour(tours):
         potentials = rng.integers(-10, 10, 22 if tours.graph.directed else 11).tolist()
         prices = {"potentials": potentials, "cuts": [0, 1, 2], "multipliers": rng.integers(9, size=3).tolist()}
         proof.apply({"rule": "prices", "bound": -(10**6), "bits": 2, "unused": [], **prices})
-        ((_, edges, live),) = proof.open_nodes
+        ((_, edges, live),) = proof.open_cases
         left = set((11 * edges.tails + edges.heads)[live].tolist())
         assert left >= set((11 * tours.edges.tails + tours.edges.heads)[tours.steps[lengths < target]].ravel().tolist())
         killed += len(tours.edges.costs) - len(left)
@@ -297,6 +301,8 @@ def test_prices_that_would_overflow_are_refused(tmp_path):
     [
         (lambda text: b"", "cut short"),
         (lambda text: text[: text.rindex(b'{"rule":"end"')], "cut short"),
+        (lambda text: text + text, "after the end"),
+        (lambda text: text.replace(b"parity", b"comb"), "no known rule"),
         (lambda text: text[:-30], "damaged"),
         (lambda text: gzip.compress(text)[:-20], "cannot read"),
         (lambda text: gzip.compress(text)[:40] + bytes(300), "cannot read"),

@@ -3,22 +3,22 @@
 Usage: python checker.py INSTANCE CERTIFICATE
 
 This file stands alone, and needs only numpy. It exits with 0 if the certificate holds, with 1 if it does not, and with
-2 if the instance cannot be used. Either file may be gzipped.
+2 if the instance cannot be used or memory runs out. Either file may be gzipped.
 
-A *tour* is a cycle through one vertex of each cluster. The certificate's first line claims that no tour costs less than
-some value, and may give a tour that costs just that. Call a tour *cheap* if it costs less. The other lines show that no
-tour is cheap. They split the tours into cases, called *nodes*. For each node we keep the *live* edges, and this holds
-throughout: a cheap tour of the node uses only live edges. Each line applies one of five rules.
+A *tour* is a cycle through one vertex of each cluster. The certificate's first line claims a lower bound, and may give
+a tour. Call a tour *cheap* if it costs less than that bound. The other lines show that no tour is cheap. They split the
+tours into *cases*. For each case we keep the *live* edges, and this holds throughout: a cheap tour of the case uses
+only live edges. Each line applies one of five rules.
 
     subtour, parity   state an inequality that every tour obeys
-    link, vertex      split the node in two
-    prices            bound the node's tours by such inequalities; this closes the node, or kills some of its edges
+    link, vertex      split the case in two
+    prices            bound the case's tours by such inequalities; this closes the case, or kills some of its edges
 
 At a tour, x(e) is 1 for each of its edges and y(v) is 1 for each of its vertices. All others are 0. For a set S of
 vertices, y(S) is the sum over S, and x(S) the sum over the edges with both ends in S.
 
-Floats are used only to read the costs, as TSPLIB defines them. The proof is in Python's integers, which cannot
-overflow, and in numpy's 64-bit ones, whose sizes are checked first.
+Floats are used only to work out the instance's costs, which are then whole numbers. The proof is in Python's integers,
+which cannot overflow, and in numpy's 64-bit ones, whose sizes are checked first.
 """
 
 import gzip
@@ -26,9 +26,9 @@ import json
 import re
 import sys
 import zlib
+from array import array
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import lru_cache
 from os import PathLike
 from typing import IO, Any, NamedTuple
 
@@ -41,15 +41,16 @@ Flags = NDArray[np.bool_]
 FilePath = str | PathLike[str]
 Line = dict[str, Any]
 
-# These five only keep time and memory in check. Raising them does the proof no harm.
-MOST_VERTICES = 6000
+# These only keep time and memory in check, and may be raised.
+MOST_VERTICES = 6000  # Up to 46,000, as edges are numbered in 32 bits.
 MOST_INSTANCE_BYTES = 2**29  # Once it is unpacked, as are the next.
 MOST_BYTES = 2**31  # Of a certificate,
 MOST_LINE_BYTES = 2**23  # and of one of its lines.
-MOST_DECISIONS = 5000  # That lead to one node.
+MOST_DECISIONS = 5000  # That lead to one case.
+MOST_REMEMBERED = 2**27  # Coefficients of inequalities.
 
 GREATEST_COST = 10**12
-HUGE = 2**60  # Seven of these still fit in 64 bits.
+HUGE = 2**60  # It bounds a certificate's numbers, and stands for infinity. Seven of these still fit in 64 bits.
 WALK_STEPS = 3
 
 
@@ -108,13 +109,14 @@ def opened(path: FilePath, most_bytes: int) -> IO[bytes] | gzip.GzipFile:
         is_packed = file.read(2) == b"\x1f\x8b"
     opener: Callable[..., Any] = gzip.open if is_packed else open
     with opener(path, "rb") as file:
-        file.seek(most_bytes)  # This also meets any damage to a packed file.
+        file.seek(most_bytes)  # Nothing may be left after that. On the way, a packed file is tested for damage.
         if file.read(1):
             raise OSError(f"it holds more than {most_bytes} bytes")
     return opener(path, "rb")
 
 
 def geo(a: Floats, b: Floats) -> Floats:
+    """Degrees are truncated, as TSPLIB's published optima need."""
     a, b = (3.141592 * (np.trunc(p) + 5 * (p - np.trunc(p)) / 3) / 180 for p in (a, b))
     q1 = np.cos(a[1] - b[:, 1])
     q2 = np.cos(a[0] - b[:, 0])
@@ -123,6 +125,7 @@ def geo(a: Floats, b: Floats) -> Floats:
 
 
 def geom(a: Floats, b: Floats) -> Floats:
+    """LKH's distance in metres, by the haversine formula."""
     a, b = (np.radians(p) for p in (a, b))
     sines = np.sin((a - b) / 2) ** 2
     share = np.clip(sines[:, 0] + np.cos(a[0]) * np.cos(b[:, 0]) * sines[:, 1], 0, 1)
@@ -151,19 +154,20 @@ TRIANGLES: dict[str, Callable[[int], Any]] = {
 def read_fields(path: FilePath) -> dict[str, Any]:
     """The text after each keyword, and the numbers of each section."""
     fields: dict[str, Any] = {}
-    rows: dict[str, list[Floats]] = {}
+    sections: dict[str, array[float]] = {}
     keyword = ""
     with opened(path, MOST_INSTANCE_BYTES) as file:
         for number, raw in enumerate(file, 1):
             line = raw.decode("latin-1").strip().upper()
             if line == "EOF":
                 break
+            # Our one addition to TSPLIB, which cannot forbid an edge. Other comments of ours change the problem too.
             if found := re.fullmatch(r"COMMENT\s*:\s*GTSPLAB FORMAT 1: FORBIDDEN EDGES COST (\d+)", line):
                 line = f"FORBIDDEN {found[1]}"
             elif not line or (line.startswith("COMMENT") and "GTSPLAB FORMAT" not in line):
                 continue
-            if keyword in rows and not line[0].isalpha():
-                rows[keyword].append(np.array(line.split(), np.float64))
+            if keyword in sections and not line[0].isalpha():
+                sections[keyword].extend(map(float, line.split()))
                 continue
             keyword, *words = line.replace(":", " ").split()
             is_section = keyword.endswith("_SECTION")
@@ -171,13 +175,17 @@ def read_fields(path: FilePath) -> dict[str, Any]:
                 raise UnreadableError(f"line {number} is not one of plain TSPLIB")
             fields[keyword] = words[0] if words else ""
             if is_section:
-                rows[keyword] = [np.zeros(0)]
-    return fields | {section: np.concatenate(numbers) for section, numbers in rows.items()}
+                sections[keyword] = array("d")
+    if not all((np.abs(numbers) < 1e100).all() for numbers in sections.values()):
+        raise UnreadableError("a number is not finite, or is far too large")
+    return fields | {section: np.asarray(numbers) for section, numbers in sections.items()}
 
 
 def costs_in(fields: dict[str, Any], n: int) -> Floats:
     metric = fields["EDGE_WEIGHT_TYPE"]
     if metric != "EXPLICIT":
+        if "EDGE_WEIGHT_SECTION" in fields:
+            raise UnreadableError("it has both a distance and a matrix")
         rows = fields["NODE_COORD_SECTION"].reshape(n, 4 if metric.endswith("3D") else 3)
         if rows[:, 0].tolist() != list(range(1, n + 1)):
             raise UnreadableError("the points are not numbered in order from 1")
@@ -193,8 +201,8 @@ def costs_in(fields: dict[str, Any], n: int) -> Floats:
 
 
 def clusters_in(fields: dict[str, Any], n: int) -> list[list[int]]:
-    """A row is the set's number, its vertices and -1. Without sets, each vertex is a cluster."""
-    if "GTSP_SETS" not in fields and "GTSP_SET_SECTION" not in fields:
+    """A row is the set's number, its vertices and -1. In a TSP, each vertex is a cluster."""
+    if fields["TYPE"] in ("TSP", "ATSP") and "GTSP_SETS" not in fields and "GTSP_SET_SECTION" not in fields:
         return [[vertex] for vertex in range(1, n + 1)]
     entries = fields["GTSP_SET_SECTION"]
     *rows, rest = np.split(entries, np.flatnonzero(entries == -1) + 1)
@@ -211,7 +219,10 @@ def read_instance(path: FilePath) -> Instance:
         n = int(fields["DIMENSION"])
         if fields["TYPE"] not in ("TSP", "ATSP", "GTSP", "AGTSP") or not 1 <= n <= MOST_VERTICES:
             raise UnreadableError(f"it is not a TSP or GTSP of up to {MOST_VERTICES} vertices")
-        return Instance(costs_in(fields, n), clusters_in(fields, n))
+        costs = costs_in(fields, n)
+        if fields["TYPE"] in ("TSP", "GTSP") and not np.array_equal(costs, costs.T):
+            raise UnreadableError("its type is a symmetric one, but its costs are not")
+        return Instance(costs, clusters_in(fields, n))
     except KeyError as error:
         raise UnreadableError(f"{error} is missing, or is not known here") from None
     except (ValueError, *DAMAGE) as error:
@@ -219,6 +230,8 @@ def read_instance(path: FilePath) -> Instance:
 
 
 # Part 2: the certificate's text. Each line is a JSON object, and each value is checked where it is used.
+
+RULES = ("subtour", "parity", "link", "vertex", "prices", "end")
 
 
 def lines_of(path: FilePath) -> Iterator[tuple[int, Line]]:
@@ -235,12 +248,16 @@ def lines_of(path: FilePath) -> Iterator[tuple[int, Line]]:
 
 def require_intact(path: FilePath) -> None:
     """So that damage is found at once, and not after all the work before it."""
-    line: Line = {}
+    rule = None
     for number, line in lines_of(path):
+        require(rule != "end", f"line {number} comes after the end")
         if number == 1:
             require(line.get("format") == "gtsplab-certificate", "this is no certificate")
             require(line.get("version") == 1, "this certificate's version is not 1, the only one known here")
-    require(line == {"rule": "end"}, "the certificate is cut short: its last line is not the rule end")
+        else:
+            rule = line.get("rule")
+            require(rule in RULES, f"line {number} has no known rule")
+    require(rule == "end", "the certificate is cut short: its last line is not the rule end")
 
 
 def listed(value: Any, name: str, length: int | None = None) -> list[Any]:
@@ -316,17 +333,36 @@ class Inequality:
 
     @property
     def largest(self) -> int:
-        """No coefficient is larger in size, in any of the rules below."""
+        """No coefficient is larger in size. At worst, a vertex in the handle and in all k sets has -1 - k / 2."""
         return (len(self.sets) + 3) // 2
 
-    def edge_terms(self, edges: Edges) -> NDArray[np.int32]:
-        """The number of each edge, as many times as its coefficient says."""
-        held = np.concatenate([np.zeros(0, np.int32), *map(edges.within, self.sets)])
-        if self.handle is None:
-            return held
-        ends = np.bincount(self.handle, minlength=edges.n)
-        sums = np.bincount(held, minlength=len(edges.costs)) + ends[edges.tails] + ends[edges.heads]
-        return np.repeat(np.arange(len(sums), dtype=np.int32), sums // 2)
+    def edge_terms(self, edges: Edges) -> tuple[NDArray[np.int32], Numbers]:
+        """The edges that have a term, each listed once, and their coefficients or the one that all have."""
+        if self.handle is None:  # Then there is at most one set.
+            return np.concatenate([np.zeros(0, np.int32), *map(edges.within, self.sets)]), np.ones(1, np.int64)
+        in_handle = np.bincount(self.handle, minlength=edges.n)
+        sums = in_handle[edges.tails] + in_handle[edges.heads]
+        for vertices in self.sets:
+            sums[edges.within(vertices)] += 1
+        having = np.flatnonzero(sums // 2).astype(np.int32)
+        return having, sums[having] // 2
+
+
+class EdgeTerms:
+    """Remembers those of the latest inequalities, as each is used many times."""
+
+    def __init__(self) -> None:
+        self._known: dict[tuple[Inequality, Edges], tuple[NDArray[np.int32], Numbers]] = {}
+        self._size = 0
+
+    def of(self, inequality: Inequality, edges: Edges) -> tuple[NDArray[np.int32], Numbers]:
+        if self._size > MOST_REMEMBERED:
+            self._known.clear()
+            self._size = 0
+        if (inequality, edges) not in self._known:
+            self._known[inequality, edges] = inequality.edge_terms(edges)
+            self._size += len(self._known[inequality, edges][0]) + 100  # An entry takes some room in itself.
+        return self._known[inequality, edges]
 
 
 def subtour(graph: Graph, line: Any) -> Inequality:
@@ -382,33 +418,33 @@ def decisions(graph: Graph, line: Line) -> tuple[Inequality, Inequality]:
 # Part 4: bounds, and the edges that they kill.
 
 
-class Node(NamedTuple):
+class Case(NamedTuple):
     """The tours that obey the `decisions`."""
 
     decisions: tuple[Inequality, ...]
     edges: Edges
     live: Flags
 
-    def keeping(self, live: Flags) -> "Node":
+    def keeping(self, live: Flags) -> "Case":
         """Once half of the edges are dead, they are dropped from the list, which saves time."""
         edges = self.edges
         if 2 * live.sum() >= len(live):
-            return Node(self.decisions, edges, live)
-        return Node(self.decisions, Edges(edges.n, edges.tails[live], edges.heads[live], edges.costs[live]), live[live])
+            return Case(self.decisions, edges, live)
+        return Case(self.decisions, Edges(edges.n, edges.tails[live], edges.heads[live], edges.costs[live]), live[live])
 
 
 class Prices(NamedTuple):
-    """Each cheap tour of the node costs at least `total` plus the surcharges of its edges and vertices."""
+    """Each cheap tour of the case costs at least `total` plus the surcharges of its edges and vertices."""
 
     total: int
     of_edges: Numbers  # From 0 to HUGE, as are the next.
     of_vertices: Numbers
 
 
-def usable_vertices(graph: Graph, node: Node) -> Flags:
+def usable_vertices(graph: Graph, case: Case) -> Flags:
     """A cheap tour can use a vertex only if it can come and go by live edges."""
-    is_tail = np.bincount(node.edges.tails[node.live], minlength=graph.n) > 0
-    is_head = np.bincount(node.edges.heads[node.live], minlength=graph.n) > 0
+    is_tail = np.bincount(case.edges.tails[case.live], minlength=graph.n) > 0
+    is_head = np.bincount(case.edges.heads[case.live], minlength=graph.n) > 0
     return is_tail & is_head if graph.directed else is_tail | is_head
 
 
@@ -425,28 +461,32 @@ def cheapest_onward(graph: Graph, tails: Numbers, heads: Numbers, lengths: Numbe
     return np.where(towards[heads] == graph.cluster_of[tails], second[heads], best[heads])
 
 
-def surviving_edges(graph: Graph, node: Node, prices: Prices, room: int) -> Flags:
+def surviving_edges(graph: Graph, case: Case, prices: Prices, room: int) -> Flags:
     """The live edges that a tour can use if its surcharges add up to `room` at most, which is less than HUGE.
 
-    A tour through an arc goes on at both ends by live edges, and never straight back to a cluster. While those two
-    stretches are too short to meet, it pays for both, so at least for the cheapest such walks. We try walks of 0 arcs,
-    then of 1, and so on. No sum here exceeds five times HUGE.
+    An *arc* is an edge in one direction. Suppose that such a tour uses an arc. After k rounds below, the tour pays
+    - `own` for the arc,
+    - at least `ahead` for its head and for the k arcs and vertices after that,
+    - and at least `behind` for its tail and for the k arcs and vertices before that.
+    These are 2 + 2 k different vertices, as long as that is at most m. So the three add up to `room` at most, and an
+    arc for which they do not is dropped. The tour's next arc is thus among those left, and does not lead back to the
+    tail's cluster. That gives `ahead` for k + 1, and `behind` likewise. No sum here exceeds five times HUGE.
     """
-    edges = np.flatnonzero(node.live & (prices.of_edges <= room))
-    tails = node.edges.tails[edges].astype(np.int64)
-    heads = node.edges.heads[edges].astype(np.int64)
+    edges = np.flatnonzero(case.live & (prices.of_edges <= room))
+    tails = case.edges.tails[edges].astype(np.int64)
+    heads = case.edges.heads[edges].astype(np.int64)
     if not graph.directed:
         tails, heads = np.append(tails, heads), np.append(heads, tails)
         edges = np.append(edges, edges)
     own = prices.of_edges[edges]
     ahead = prices.of_vertices[heads]
     behind = prices.of_vertices[tails]
-    for _ in range(min(WALK_STEPS, (graph.m - 2) // 2)):  # With k arcs at each end, a stretch has 2 + 2 k vertices.
+    for _ in range(min(WALK_STEPS, (graph.m - 2) // 2)):
         fits = own + ahead + behind <= room
         edges, tails, heads, own, ahead, behind = (each[fits] for each in (edges, tails, heads, own, ahead, behind))
         ahead = prices.of_vertices[heads] + cheapest_onward(graph, tails, heads, own + ahead)
         behind = prices.of_vertices[tails] + cheapest_onward(graph, heads, tails, own + behind)
-    return np.bincount(edges[own + ahead + behind <= room], minlength=len(node.live)) > 0
+    return np.bincount(edges[own + ahead + behind <= room], minlength=len(case.live)) > 0
 
 
 class Proof:
@@ -455,90 +495,97 @@ class Proof:
     def __init__(self, graph: Graph, edges: Edges, target: int) -> None:
         self.graph = graph
         self.target = target
-        self.open_nodes = [Node((), edges, np.ones(len(edges.costs), bool))]  # A rule applies to the last.
+        self.open_cases = [Case((), edges, np.ones(len(edges.costs), bool))]  # A rule applies to the last.
         self.cuts: dict[int, Inequality] = {}
-        self.edge_terms = lru_cache(maxsize=2**14)(Inequality.edge_terms)
+        self.edge_terms = EdgeTerms()
 
     def apply(self, line: Line) -> None:
         rule = line.get("rule")
-        require(self.open_nodes or rule == "end", "every node is closed already")
+        require(self.open_cases or rule == "end", "every case is closed already")
         if rule in ("subtour", "parity"):
             number = whole(line.get("cut"), "cut", 0, HUGE)
             self.cuts[number] = subtour(self.graph, line) if rule == "subtour" else parity(self.graph, line)
         elif rule in ("link", "vertex"):
-            node = self.open_nodes.pop()
-            require(len(node.decisions) < MOST_DECISIONS, f"the tree is more than {MOST_DECISIONS} decisions deep")
+            case = self.open_cases.pop()
+            require(len(case.decisions) < MOST_DECISIONS, f"the tree is more than {MOST_DECISIONS} decisions deep")
             for decision in reversed(decisions(self.graph, line)):
-                self.open_nodes.append(node._replace(decisions=(*node.decisions, decision)))
+                self.open_cases.append(case._replace(decisions=(*case.decisions, decision)))
         elif rule == "prices":
-            self.open_nodes += self.bounded(self.open_nodes.pop(), line)
-        else:
-            require(rule == "end", "this rule is not known")
+            self.open_cases += self.bounded(self.open_cases.pop(), line)
 
-    def bounded(self, node: Node, line: Line) -> list[Node]:
-        """Check the line's `bound`. Returns what is left of the node: nothing, if that bound reaches the target."""
+    def bounded(self, case: Case, line: Line) -> list[Case]:
+        """Check the line's `bound`. Returns what is left of the case: nothing, if that bound reaches the target."""
         graph = self.graph
-        edges = node.edges
+        edges = case.edges
         bound = whole(line.get("bound"), "bound", -HUGE, HUGE)
-        one = 2 ** whole(line.get("bits"), "bits", 0, 61)  # The line's prices are in steps of 1 / one.
-        usable = usable_vertices(graph, node)
+        scale = 2 ** whole(line.get("bits"), "bits", 0, 61)  # Costs are multiplied by it, so that prices can be finer.
+        usable = usable_vertices(graph, case)
         unused = graph.vertex_set(line.get("unused"), "unused")
         require(not usable[unused].any(), "a vertex that is called unused has live edges")
-        node = node._replace(live=node.live & usable[edges.tails] & usable[edges.heads])
-        prices = self.prices(node, line, one, unused)
+        case = case._replace(live=case.live & usable[edges.tails] & usable[edges.heads])
+        prices = self.prices(case, line, scale, unused)
         if prices is None:
-            left = np.zeros_like(node.live)
+            left = np.zeros_like(case.live)
         else:
-            proved = -(-prices.total // one)  # Rounded up, as a tour's cost is a whole number.
+            proved = -(-prices.total // scale)  # Rounded up, as a tour's cost is a whole number.
             require(proved >= bound, f"these prices give the bound {proved}, and not {bound}")
-            room = max(-1, (self.target - 1) * one - prices.total)  # For a cheap tour's surcharges.
-            left = surviving_edges(graph, node, prices, room) if room < HUGE and bound < self.target else node.live
-        return [node.keeping(left)] if bound < self.target else []
+            # A cheap tour costs at most target - 1, which leaves this for its surcharges. Below 0, nothing fits.
+            room = max(-1, (self.target - 1) * scale - prices.total)
+            is_worth_trying = room < HUGE and bound < self.target  # To keep all edges is always safe.
+            left = surviving_edges(graph, case, prices, room) if is_worth_trying else case.live
+        return [case.keeping(left)] if bound < self.target else []
 
-    def prices(self, node: Node, line: Line, one: int, unused: Numbers) -> Prices | None:
-        """None if a cluster has only `unused` vertices, so that the node has no cheap tour and any bound holds.
+    def prices(self, case: Case, line: Line, scale: int, unused: Numbers) -> Prices | None:
+        """None if a cluster has only `unused` vertices, so that the case has no cheap tour and any bound holds.
 
         The cost of a tour does not rise by either of these changes, whatever the numbers are:
         - Take a vertex's *potential* off each edge at it, and charge it to the vertex, once for each of its two edges.
           With directed edges, a vertex has one potential for leaving and one for entering.
         - Add (left side - limit) of an inequality that the tour obeys, times a *multiplier* that is not negative.
 
-        That gives a constant, and a reduced cost for each edge and vertex. A tour pays at least the least of those in
-        each cluster, and gains at most all the negative ones of live edges. What it pays beyond that are surcharges.
+        That gives each edge and vertex a *reduced cost* r, and each cheap tour of the case has
+
+            scale * cost  >=  -(sum of multiplier * limit) + (sum of r over its edges and vertices)
+                          >=  total + (sum of surcharges over its edges and vertices).
+
+        For `total` has the first sum, each cluster's least r, and the negative r of all live edges. An edge's surcharge
+        is max(r, 0), and a vertex's is r less its cluster's least. To cap a surcharge at HUGE only weakens this.
         """
         graph = self.graph
-        edges = node.edges
-        ends = 2 * graph.n if graph.directed else graph.n
-        potentials = wholes(line.get("potentials"), "potentials", -HUGE, HUGE, length=ends)
-        multiplied = self.multiplied(node, line)
-        costs = np.where(node.live, edges.costs, 0)
-        greatest = int(np.abs(costs).max(initial=0)) * one + 2 * int(np.abs(potentials).max())
+        edges = case.edges
+        count = 2 * graph.n if graph.directed else graph.n
+        potentials = wholes(line.get("potentials"), "potentials", -HUGE, HUGE, length=count)
+        multiplied = self.multiplied(case, line)
+        costs = np.where(case.live, edges.costs, 0)
+        greatest = int(np.abs(costs).max(initial=0)) * scale + 2 * int(np.abs(potentials).max())
         greatest += sum(multiplier * inequality.largest for inequality, multiplier in multiplied)
         require(greatest < 2 * HUGE, "these prices are too large for 64 bits")  # No reduced cost is larger in size.
 
         leaving = potentials[: graph.n]
         entering = potentials[-graph.n :]
-        of_edges = costs * one - leaving[edges.tails] - entering[edges.heads]
+        of_edges = costs * scale - leaving[edges.tails] - entering[edges.heads]
         of_vertices = leaving + entering
         total = 0
         for inequality, multiplier in multiplied:
-            np.add.at(of_edges, self.edge_terms(inequality, edges), inequality.sign * multiplier)
+            having, on_edges = self.edge_terms.of(inequality, edges)
+            of_edges[having] += inequality.sign * multiplier * on_edges
             of_vertices[inequality.vertices] += inequality.sign * multiplier * inequality.on_vertices
             total -= multiplier * inequality.limit
 
-        of_vertices[unused] = 2 * HUGE
+        of_vertices[unused] = 2 * HUGE  # Above every true reduced cost.
         least = np.full(graph.m, 2 * HUGE)
         np.minimum.at(least, graph.cluster_of, of_vertices)
         if (least == 2 * HUGE).any():
             return None
-        total += sum(least.tolist()) + sum(of_edges[node.live & (of_edges < 0)].tolist())
+        total += sum(least.tolist()) + sum(of_edges[case.live & (of_edges < 0)].tolist())
         return Prices(total, np.clip(of_edges, 0, HUGE), np.minimum(of_vertices - least[graph.cluster_of], HUGE))
 
-    def multiplied(self, node: Node, line: Line) -> list[tuple[Inequality, int]]:
-        """The node's decisions and then the line's cuts, each with its multiplier."""
+    def multiplied(self, case: Case, line: Line) -> list[tuple[Inequality, int]]:
+        """The case's decisions and then the line's cuts, each with its multiplier."""
         numbers = wholes(line.get("cuts"), "cuts", 0, HUGE).tolist()
+        require(len(set(numbers)) == len(numbers), "a cut is listed twice")
         require(all(number in self.cuts for number in numbers), "one of these cuts has not been stated")
-        inequalities = [*node.decisions, *(self.cuts[number] for number in numbers)]
+        inequalities = [*case.decisions, *(self.cuts[number] for number in numbers)]
         multipliers = wholes(line.get("multipliers"), "multipliers", 0, 2 * HUGE, length=len(inequalities))
         return list(zip(inequalities, multipliers.tolist(), strict=True))
 
@@ -643,7 +690,7 @@ def verify(instance: Instance, certificate: FilePath) -> Verdict:
                 raise InvalidError(f"line {number} fails: {error}") from None
     except DAMAGE as error:
         raise InvalidError(f"cannot read: {error}") from None
-    require(not (proof and proof.open_nodes), f"line {number} fails: a node is still open at the end")
+    require(not (proof and proof.open_cases), f"line {number} fails: a case is still open at the end")
     return verdict
 
 
@@ -653,7 +700,13 @@ def main(arguments: list[str]) -> int:
         return 2
     instance, certificate = arguments
     try:
-        print(verify(read_instance(instance), certificate))
+        problem = read_instance(instance)
+        if np.isinf(problem.costs).any():
+            print("note: a comment in the instance forbids some edges, so no tour uses those")
+        print(verify(problem, certificate))
+    except MemoryError:
+        print("error: out of memory", file=sys.stderr)
+        return 2
     except UnreadableError as error:
         print(f"error: {instance}: {error}", file=sys.stderr)
         return 2

@@ -5,6 +5,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from gtsplab._core.arrays import Longs, longs
 
 NOTHING = longs(0)
@@ -66,5 +68,7 @@ def prices_line(
     cuts: Longs = NOTHING,
     multipliers: Longs = NOTHING,
 ) -> str:
-    lists = {"potentials": potentials, "unused": unused, "cuts": cuts, "multipliers": multipliers}
-    return json_line({"rule": "prices", "bound": bound, "bits": bits} | {name: lists[name].tolist() for name in lists})
+    spare = int(np.gcd.reduce(np.concatenate([[2**bits], potentials, multipliers]))).bit_length() - 1  # Zero bits.
+    lists = {"potentials": potentials >> spare, "unused": unused, "cuts": cuts, "multipliers": multipliers >> spare}
+    fields = {"rule": "prices", "bound": bound, "bits": bits - spare}
+    return json_line(fields | {name: numbers.tolist() for name, numbers in lists.items()})
