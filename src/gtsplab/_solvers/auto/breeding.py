@@ -26,7 +26,7 @@ _SCATTERED_HEAT = Cooling(hot=0.45, cold=0.07)  # For a child.
 _COMPACT_HEAT = Cooling(hot=0.2, cold=0.04)
 _SEAM_GAIN = 0.3  # See `Brood`. In typical edges.
 _GRAFTS = 4  # For a child, from `_MANY_CLUSTERS` on.
-_MOST_REMOVED = 45  # In one step.
+_MOST_REMOVED = 30  # In one step.
 _FOUNDING_SHARE = 0.05  # Of the time.
 _MANY_CLUSTERS = 300  # With more, a child takes so long that fewer founders can be evolved.
 _FEWEST = 3  # Members for each thread, at the start and at the end.
