@@ -1,14 +1,19 @@
-"""Copy the best lower bound of each instance of GTSPLIB into the catalogue, from the committed measurements."""
+"""Copy the best lower bound of each instance of GTSPLIB into the catalogue, from the committed measurements.
+
+After `snakemake certificates`, it also copies the table of the certificates that the checker has passed.
+"""
 
 import json
+import shutil
 from pathlib import Path
 
 from gtsplab._core.files import write_lines
 from gtsplab._experiments.catalogue import catalogue
-from gtsplab._experiments.proved import OUR_BOUNDS
+from gtsplab._experiments.proved import CERTIFICATES, OUR_BOUNDS
 from gtsplab._experiments.records import read_records
 
 REPORTS = Path(__file__).parents[1] / "reports"
+VERIFIED = Path("results/certificates/certificates.csv")
 
 
 def measured_bounds(records):
@@ -35,3 +40,5 @@ def table_lines():
 
 if __name__ == "__main__":
     write_lines(OUR_BOUNDS, table_lines())
+    if VERIFIED.exists():
+        shutil.copyfile(VERIFIED, CERTIFICATES)
