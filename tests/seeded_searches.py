@@ -44,7 +44,7 @@ def outcome(instance, solver, limit=3, **options):
 
 def relaxed_bound(instance):
     relaxation = SparseRelaxation(prepare(instance).problem, Run(Clock(), seed=1))
-    return [relaxation.tighten(steps=10) for _ in range(4)]
+    return [relaxation.tighten(steps=10).bound for _ in range(4)]
 
 
 def searches():
