@@ -52,6 +52,12 @@ def test_the_example_of_version_1_is_verified_by_the_file_alone(tmp_path):
     )
 
 
+def test_line_endings_and_blank_lines_change_nothing(tmp_path):
+    instance = saved(tmp_path, EXAMPLE[0].read_bytes().replace(b"\n", b"\r"))
+    certificate = saved(tmp_path, EXAMPLE[1].read_bytes().replace(b"\n", b"\r\n \r\n"), "proof")
+    assert checker.verify(checker.read_instance(instance), certificate) == (42, 42)
+
+
 def test_it_imports_only_numpy_and_never_asserts():
     parts = list(ast.walk(ast.parse((ROOT / "src/gtsplab/checker.py").read_text())))
     modules = {part.module for part in parts if isinstance(part, ast.ImportFrom)}
@@ -323,3 +329,9 @@ def test_the_size_of_a_certificate_counts_as_it_is_unpacked(tmp_path, monkeypatc
     monkeypatch.setattr(checker, "MOST_BYTES", 10**5)
     with pytest.raises(gtsplab.CertificateError, match="more than 100000 bytes"):
         gtsplab.verify(EXAMPLE[0], saved(tmp_path, gzip.compress(bytes(10**5 + 1)), "huge.gz"))
+
+
+def test_blank_lines_count_towards_the_limit(tmp_path, monkeypatch):
+    monkeypatch.setattr(checker, "MOST_LINES", 100)
+    with pytest.raises(gtsplab.CertificateError, match="more than 100 lines"):
+        gtsplab.verify(EXAMPLE[0], saved(tmp_path, EXAMPLE[1].read_bytes() + 100 * b"\n", "long"))

@@ -22,6 +22,7 @@ which cannot overflow, and in numpy's 64-bit ones, whose sizes are checked first
 """
 
 import gzip
+import io
 import json
 import re
 import sys
@@ -46,6 +47,7 @@ MOST_VERTICES = 6000  # Up to 46,000, as edges are numbered in 32 bits.
 MOST_INSTANCE_BYTES = 2**29  # Once it is unpacked, as are the next.
 MOST_BYTES = 2**31  # Of a certificate,
 MOST_LINE_BYTES = 2**23  # and of one of its lines.
+MOST_LINES = 10**7
 MOST_DECISIONS = 5000  # That lead to one case.
 MOST_REMEMBERED = 2**27  # Coefficients of inequalities.
 
@@ -104,7 +106,7 @@ KEYWORDS = {
 }
 
 
-def opened(path: FilePath, most_bytes: int) -> IO[bytes] | gzip.GzipFile:
+def opened(path: FilePath, most_bytes: int) -> IO[bytes]:
     with open(path, "rb") as file:
         is_packed = file.read(2) == b"\x1f\x8b"
     opener: Callable[..., Any] = gzip.open if is_packed else open
@@ -156,9 +158,9 @@ def read_fields(path: FilePath) -> dict[str, Any]:
     fields: dict[str, Any] = {}
     sections: dict[str, array[float]] = {}
     keyword = ""
-    with opened(path, MOST_INSTANCE_BYTES) as file:
-        for number, raw in enumerate(file, 1):
-            line = raw.decode("latin-1").strip().upper()
+    with io.TextIOWrapper(opened(path, MOST_INSTANCE_BYTES), "latin-1") as file:
+        for number, text in enumerate(file, 1):
+            line = text.strip().upper()
             if line == "EOF":
                 break
             # Our one addition to TSPLIB, which cannot forbid an edge. Other comments of ours change the problem too.
@@ -238,6 +240,9 @@ def lines_of(path: FilePath) -> Iterator[tuple[int, Line]]:
     with opened(path, MOST_BYTES) as file:
         for number, text in enumerate(iter(lambda: file.readline(MOST_LINE_BYTES), b""), 1):
             require(len(text) < MOST_LINE_BYTES, f"line {number} has {MOST_LINE_BYTES} bytes or more")
+            require(number <= MOST_LINES, f"it has more than {MOST_LINES} lines")
+            if number > 1 and text.isspace():
+                continue
             try:
                 line = json.loads(text)
             except (ValueError, RecursionError):
