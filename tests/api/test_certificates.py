@@ -12,6 +12,7 @@ import gtsplab
 from gtsplab import checker
 from gtsplab._experiments.catalogue import find_entry
 from gtsplab._solvers.exact import node
+from gtsplab._solvers.exact.rows import joined
 
 ALONE = {"heuristic_start": False}
 
@@ -54,6 +55,14 @@ def test_costs_that_the_solver_makes_smaller_are_certified(kind, change, path):
     instance = gtsplab.Instance.from_matrix(changed[change], instance.cluster_of)
     gtsplab.solve(instance, "exact", parameters=ALONE, certificate=path)
     assert gtsplab.verify(instance, path) == (brute_force(instance),) * 2
+
+
+@pytest.mark.slow
+def test_a_cut_that_is_two_rows_is_listed_once(path, monkeypatch):
+    find = node.violated_rows
+    monkeypatch.setattr(node, "violated_rows", lambda *arguments: joined(*2 * [find(*arguments)]))
+    result = gtsplab.solve(branching_instance(), "exact", parameters=ALONE, iteration_limit=1, certificate=path)
+    assert gtsplab.verify(branching_instance(), path).lower_bound == result.lower_bound
 
 
 @pytest.mark.slow

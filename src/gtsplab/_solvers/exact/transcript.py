@@ -68,13 +68,17 @@ class Transcript(Derivation):
         multipliers = restating.multipliers(rows, prices)
         of_decisions, of_cuts = np.split(multipliers, [len(decisions)])
         in_use = len(decisions) + np.flatnonzero(of_cuts)
+        # One cut may be two rows, which count the edges within its set and those across its border.
+        cuts, cut_of = np.unique(self._stated(rows, in_use), return_inverse=True)
+        summed = longs(len(cuts))
+        np.add.at(summed, cut_of, multipliers[in_use])
         line = prices_line(
             bound,
             prices.bits,
             restating.potentials(rows, prices),
             unused=prices.unused,
-            cuts=self._stated(rows, in_use),
-            multipliers=np.append(of_decisions, multipliers[in_use]),
+            cuts=cuts,
+            multipliers=np.append(of_decisions, summed),
         )
         self._add_round(decisions, line, bound, rules_out=False)
 
