@@ -10,6 +10,7 @@ from helpers import KINDS, SQUARE, SQUARE_OPTIMUM, brute_force, command, matrix_
 
 import gtsplab
 from gtsplab import checker
+from gtsplab._cli.solve import solve as solve_command
 from gtsplab._experiments.catalogue import find_entry
 from gtsplab._solvers.exact import node
 from gtsplab._solvers.exact.rows import joined
@@ -148,9 +149,13 @@ POINTS = np.arange(12).reshape(6, 2)
 @pytest.mark.parametrize(
     ("instance", "options", "cause"),
     [
-        (PLANE, {"solver": "auto"}, "needs the solver exact"),
-        (PLANE, {"solver": lambda *_, **__: pytest.fail("it was called")}, "needs the solver exact"),
-        (PLANE, {"parameters": {"engine": "concorde"}}, "native engine"),
+        (PLANE, {"solver": "auto"}, "takes no certificate; leave that out, or use exact"),
+        (
+            PLANE,
+            {"solver": lambda *_, **__: pytest.fail("it was called")},
+            "takes no certificate; leave that out, or use exact",
+        ),
+        (PLANE, {"parameters": {"engine": "concorde"}}, "no certificate when engine is concorde"),
         (PLANE, {"reduce": "vertex"}, "without reduction"),
         (PLANE, {"closed": False}, "closed tour"),
         (PLANE, {"start": 0}, "no fixed start"),
@@ -161,7 +166,7 @@ POINTS = np.arange(12).reshape(6, 2)
         (gtsplab.Instance.from_coordinates(np.zeros((6001, 2)), range(6001), metric="EUC_2D"), {}, "up to 6000"),
         (SQUARE.replace("EOF", "GTSP_SET_ORDERING\n2 3 -1"), {}, "precedences"),
         (SQUARE.replace("2 2 -1", "2 2 3 -1"), {}, "overlap"),
-        ("from,to,cost\na,b,1\nb,c,1\nc,a,1\n", {}, "street network"),
+        ("from,to,cost\na,b,1\nb,c,1\nc,a,1\n", {}, "not for streets"),
     ],
 )
 def test_anything_else_is_refused_before_the_solve(instance, options, cause, tmp_path, monkeypatch):
@@ -199,3 +204,26 @@ def test_another_format_is_read_for_the_checker_with_a_note(tmp_path):
     done = command("verify", table, "proof", cwd=tmp_path)
     assert done.stdout == "verified: the optimum is 10\n"
     assert "gtsplab has read it" in done.stderr
+
+
+@pytest.mark.parametrize("option", [["--sheet", "first"], ["--column", "cost=time"], ["--planar"]])
+def test_verify_refuses_an_option_that_would_do_nothing(option, tmp_path):
+    square = saved(tmp_path, SQUARE)
+    gtsplab.bound(square, certificate=tmp_path / "proof")
+    done = command("verify", square, "proof", *option, cwd=tmp_path)
+    assert (done.returncode, done.stdout) == (2, "")
+    with pytest.raises(gtsplab.InputError, match="has been read already"):
+        gtsplab.verify(gtsplab.read(square), tmp_path / "proof", encoding="cp1252")
+
+
+@pytest.mark.parametrize("failing", ["write_result", "Certificate.write"])
+def test_one_output_is_written_if_the_other_cannot_be(failing, tmp_path, monkeypatch):
+    def fail(*_, **__):
+        raise gtsplab.InputError("the disk is full")
+
+    monkeypatch.setattr(f"gtsplab._cli.solve.{failing}", fail)
+    monkeypatch.setattr("gtsplab._cli.solve.termination", threading.Event)
+    outputs = {"tour": tmp_path / "tour", "certificate": tmp_path / "proof"}
+    with pytest.raises(gtsplab.InputError, match="the disk is full"):
+        solve_command(saved(tmp_path, SQUARE), "exact", **outputs)
+    assert [path.exists() for path in outputs.values()] == [failing != "write_result", failing == "write_result"]

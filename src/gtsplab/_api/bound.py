@@ -64,8 +64,9 @@ def bound(
 def prove_bound(call: Call, clock: Clock, path: FilePath | None = None) -> Bound:
     """`path` is that of a certificate."""
     certificate = None if path is None else Certificate(call, path)
+    call = certificate.call if certificate else call
     run = Run(clock, call.limits.seed, call.limits.time_limit)
-    run.derivations = certificate.derivations if certificate else None
+    run.derivations = call.derivations
     bounding = Bounding(call.kind, run)
     supervise(bounding.work, run, lambda: bounding.bound() is not None, lambda: call.pass_on_stop(run))
     if bounding.proves_infeasible():

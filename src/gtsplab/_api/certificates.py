@@ -2,37 +2,35 @@
 
 import os
 from collections.abc import Iterable
+from dataclasses import replace
 from itertools import chain
 
 import numpy as np
 
 from gtsplab import checker
-from gtsplab._api.instances import Source, as_instance
+from gtsplab._api.instances import Source, as_instance, refuse_idle_encoding
 from gtsplab._core.derivation import CheapestCost, Derivation, Tolls, json_line
 from gtsplab._core.errors import CertificateError, GtspError, InputError, file_error
 from gtsplab._core.files import FilePath, require_no_input, require_text_ending, require_writable, write_lines
 from gtsplab._model.instance import Instance, costs_of, file_of, kind_name
 from gtsplab._search.compiled.prepare import prepare
-from gtsplab._solving.request import Call, Request
+from gtsplab._solving.request import Call
 from gtsplab._solving.route import CYCLE
+from gtsplab._solving.support import require_plain
 
-NEEDS_EXACT = "a certificate needs the solver exact, with its native engine and without reduction"
 _MOST_ENUMERATED = 3  # Clusters. The checker needs no help with so few.
-_OTHER_KINDS = {"streets": "a street network", "ordered": "precedences", "covering": "clusters that overlap"}
 
 
 class Certificate:
-    """It refuses at once what it could not write later."""
+    """It refuses at once what it could not write later. Carry out its `call`, which records the reasoning."""
 
     def __init__(self, call: Call, path: FilePath) -> None:
         instance = call.kind.given
         _require_checkable(instance)
         if call.kind.route != CYCLE:
             raise InputError("a certificate is for a closed tour with no fixed start or end")
-        if isinstance(call, Request):
-            engine = getattr(call.parameters, "engine", None)
-            if call.solver.name != "exact" or engine != "native" or call.reduction:
-                raise InputError(NEEDS_EXACT)
+        if call.reduction:
+            raise InputError("a certificate is for the whole instance; solve it without reduction")
         _require_path(path)
         require_writable(path)
         require_no_input(path, file_of(instance))
@@ -43,11 +41,12 @@ class Certificate:
         self._path = path
         self._directed = not instance.symmetric
         self._clusters = [part.tolist() for part in np.split(prepared.original + 1, prepared.problem.start[1:-1])]
-        ends = 2 * instance.n if self._directed else instance.n
-        self.derivations: list[Derivation] = [CheapestCost(int(prepared.units.lowest), instance.m, ends)]
+        cheapest = CheapestCost(int(prepared.units.lowest), instance.m, instance.n, instance.symmetric)
+        self._derivations: list[Derivation] = [cheapest]
+        self.call = replace(call, derivations=self._derivations)
 
     def write(self, lower_bound: float | None, tour: Iterable[int] | None) -> None:
-        bound = self.derivations[0].tolls.total if lower_bound is None else int(lower_bound)
+        bound = self._derivations[0].tolls.total if lower_bound is None else int(lower_bound)
         tolls, lines = self._derived(bound)
         claim = {
             "format": "gtsplab-certificate",
@@ -64,16 +63,17 @@ class Certificate:
 
     def _derived(self, bound: int) -> tuple[Tolls, Iterable[str]]:
         if len(self._clusters) <= _MOST_ENUMERATED:
-            return self.derivations[0].tolls, []
-        for derivation in self.derivations:
+            return self._derivations[0].tolls, []
+        for derivation in self._derivations:
             if (lines := derivation.lines(bound)) is not None:
                 return derivation.tolls, lines
         raise GtspError(f"nothing was recorded that proves the bound {bound}; please report this fault")
 
 
 def _require_checkable(instance: Instance) -> None:
+    require_plain(instance, "a certificate")
     if (kind := kind_name(instance)) != "plain":
-        raise InputError(f"a certificate is for the plain problem, and this instance has {_OTHER_KINDS[kind]}")
+        raise InputError(f"a certificate is for the plain problem, and not for {kind}")
     if instance.n > checker.MOST_VERTICES:
         raise InputError(f"a certificate is for up to {checker.MOST_VERTICES} vertices, and not {instance.n}")
     if not costs_of(instance).integral:
@@ -100,6 +100,7 @@ def verify(instance: Source, certificate: FilePath, *, encoding: str | None = No
         CertificateError: if the certificate is damaged, or a step of it fails. The message names the first.
         InputError: for bad input.
     """
+    refuse_idle_encoding(instance, encoding)
     return verified(read_by_checker(instance) or for_checker(as_instance(instance, encoding)), certificate)
 
 
@@ -115,8 +116,7 @@ def read_by_checker(source: Source) -> checker.Instance | None:
 
 def for_checker(instance: Instance) -> checker.Instance:
     _require_checkable(instance)
-    costs = np.array([costs_of(instance).row(vertex) for vertex in range(instance.n)])
-    return checker.Instance(costs, [[vertex + 1 for vertex in cluster] for cluster in instance.clusters])
+    return checker.Instance(instance.matrix(), [[vertex + 1 for vertex in cluster] for cluster in instance.clusters])
 
 
 def verified(instance: checker.Instance, certificate: FilePath) -> checker.Verdict:

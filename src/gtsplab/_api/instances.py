@@ -73,9 +73,13 @@ def as_instance(source: Source, encoding: str | None = None, closed: bool = True
     return read_instance(source, ReadOptions(encoding=encoding, is_for_open_route=closed is False))
 
 
-def as_kind(source: Source, wanted: WantedRoute, encoding: str | None) -> Kind:
+def refuse_idle_encoding(source: Source, encoding: str | None) -> None:
     if encoding is not None and isinstance(source, Instance):
         raise InputError("encoding is that of a file, and this instance has been read already")
+
+
+def as_kind(source: Source, wanted: WantedRoute, encoding: str | None) -> Kind:
+    refuse_idle_encoding(source, encoding)
     return kind_of(as_instance(source, encoding, wanted.closed), wanted)
 
 

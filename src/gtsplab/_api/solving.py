@@ -3,14 +3,12 @@
 import threading
 import warnings
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
-from gtsplab._api.certificates import NEEDS_EXACT, Certificate
+from gtsplab._api.certificates import Certificate
 from gtsplab._api.instances import Source, as_kind
 from gtsplab._api.result import Result
 from gtsplab._core.clock import Clock
-from gtsplab._core.errors import InputError
 from gtsplab._core.files import FilePath
 from gtsplab._papers.reduction.methods import ReductionMethod
 from gtsplab._solvers.registry import DEFAULT_SOLVER, SolverName
@@ -89,13 +87,11 @@ def solve(
     )
     kind = as_kind(instance, WantedRoute(closed, start, end), encoding)
     call = checked_call(kind, limits, reduce, initial_tour, callback, stop)
+    proof = None if certificate is None else Certificate(call, certificate)
+    call = proof.call if proof else call
     if callable(solver):
-        if certificate is not None:
-            raise InputError(NEEDS_EXACT)
         return result_of(execute_own(call, solver, parameters, clock))
-    request = checked_request(call, solver, parameters)
-    proof = None if certificate is None else Certificate(request, certificate)
-    outcome = carry_out(replace(request, derivations=proof.derivations if proof else None), clock)
+    outcome = carry_out(checked_request(call, solver, parameters), clock)
     if proof:
         proof.write(outcome.lower_bound, outcome.tour)
     return result_of(outcome)

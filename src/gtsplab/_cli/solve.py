@@ -91,14 +91,16 @@ def solve(
         files.require_format(tour)
     initial = files.read_tour(initial_tour, kind, encoding) if initial_tour else None
     call = checked_call(kind, limits, reduce, initial)
-    request = checked_request(call, solver, _parameters(solver, parameter or []))
-    proof = Certificate(request, certificate) if certificate else None
-    result = watched(replace(request, derivations=proof.derivations if proof else None), clock)
+    proof = Certificate(call, certificate) if certificate else None
+    call = proof.call if proof else call
+    result = watched(checked_request(call, solver, _parameters(solver, parameter or [])), clock)
     with printing_on_failure(result, as_json):
-        if proof:
-            proof.write(result.lower_bound, result.tour)
-        if tour:
-            write_result(result, tour, in_own_numbers=True)
+        try:
+            if tour:
+                write_result(result, tour, in_own_numbers=True)
+        finally:
+            if proof:
+                proof.write(result.lower_bound, result.tour)
     report(result, as_json, shows_tour=tour is None)
 
 

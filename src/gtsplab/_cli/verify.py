@@ -21,7 +21,8 @@ def verify(
     degrees: Degrees = None,
 ) -> None:
     """Check a certificate, and say what it proves. If a step fails, name it and exit with 1."""
-    instance = read_by_checker(file)
+    is_table = sheet is not None or column or degrees is not None
+    instance = None if is_table else read_by_checker(file)
     if instance is None:
         instance = for_checker(read_instance(file, file_options(encoding, sheet, column, degrees)))
         say("note", f"{file} is not plain TSPLIB, so gtsplab has read it for the checker")

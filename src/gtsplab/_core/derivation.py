@@ -3,7 +3,9 @@
 import json
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -12,14 +14,15 @@ from gtsplab._core.arrays import Longs, longs
 NOTHING = longs(0)
 
 
-class Tolls(NamedTuple):
+@dataclass(frozen=True)
+class Tolls:
     """A derivation is in smaller costs: an edge's own, less the tolls of its two clusters, divided by `unit`."""
 
     for_leaving: list[int]
     for_entering: list[int]
     unit: int = 1
 
-    @property
+    @cached_property
     def total(self) -> int:
         return sum(self.for_leaving) + sum(self.for_entering)
 
@@ -44,12 +47,12 @@ class Derivation(ABC):
 class CheapestCost(Derivation):
     """What holds before any work: no edge costs less than `cheapest`."""
 
-    def __init__(self, cheapest: int, m: int, ends: int) -> None:
+    def __init__(self, cheapest: int, m: int, n: int, symmetric: bool) -> None:
         self.tolls = Tolls([cheapest] * m, [0] * m)
-        self._ends = ends
+        self._line = zero_prices_line(n, symmetric)
 
     def lines(self, lower_bound: int) -> list[str] | None:
-        return [prices_line(0, 0, longs(self._ends))] if lower_bound <= self.tolls.total else None
+        return [self._line] if lower_bound <= self.tolls.total else None
 
 
 def json_line(fields: dict[str, Any]) -> str:
@@ -72,3 +75,8 @@ def prices_line(
     lists = {"potentials": potentials >> spare, "unused": unused, "cuts": cuts, "multipliers": multipliers >> spare}
     fields = {"rule": "prices", "bound": bound, "bits": bits - spare}
     return json_line(fields | {name: numbers.tolist() for name, numbers in lists.items()})
+
+
+def zero_prices_line(n: int, symmetric: bool) -> str:
+    """No cost is negative, and an edge that costs more than a whole tour is ruled out."""
+    return prices_line(0, 0, longs(n if symmetric else 2 * n))

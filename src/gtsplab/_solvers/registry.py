@@ -21,7 +21,8 @@ class Support:
 
     # The kinds that have a search of their own for it. Any solver also takes every kind that has no constraint.
     kinds: tuple[str, ...] = ()
-    options: tuple[str, ...] = ("iteration_limit", "gap")  # Of these two and "threads". All take solve's others.
+    # Of these two, "threads" and "certificate". All solvers take solve's other options.
+    options: tuple[str, ...] = ("iteration_limit", "gap")
     unless: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)  # The parameters that rule an option out.
     ends_with_constraints: bool = True
 
@@ -110,8 +111,12 @@ SOLVERS = {
             description="branch-and-cut, which proves optimality",
             support=Support(
                 kinds=("ordered", "covering"),
-                options=_WITH_THREADS,
-                unless={"iteration_limit": {"engine": "concorde"}, "threads": {"heuristic_start": False}},
+                options=(*_WITH_THREADS, "certificate"),
+                unless={
+                    "iteration_limit": {"engine": "concorde"},
+                    "threads": {"heuristic_start": False},
+                    "certificate": {"engine": "concorde"},
+                },
             ),
             proves=True,
             seconds_at_100_clusters=60,

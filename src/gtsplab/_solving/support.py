@@ -27,6 +27,8 @@ def refuse_unsupported(call: "Call", who: str, support: Support, parameters: Set
     if changed := _changed(parameters):  # They are for its search of the plain problem.
         require_plain(kind.given, f"{who}, with {changed},", "leave the parameters out")
     refuse_unsupported_options(call.limits, who, support, parameters)
+    if call.derivations is not None:
+        _require_option("certificate", who, support, parameters)
     needs_own_search = call.limits.gap is not None and not kind.relaxes
     if needs_own_search and not has_own_search(support, kind.given, call.reduction):
         raise InputError(f"on {name}, a gap needs the solver {able}, without reduction")
@@ -35,12 +37,16 @@ def refuse_unsupported(call: "Call", who: str, support: Support, parameters: Set
 def refuse_unsupported_options(limits: "Limits", who: str, support: Support, parameters: Settings | None) -> None:
     given = limits.model_dump(include={"iteration_limit", "gap", "threads"}, exclude_defaults=True)
     for option in given:
-        if option not in support.options:
-            able = _listed(solver.name for solver in SOLVERS.values() if option in solver.support.options)
-            raise InputError(f"{who} takes no {option}; leave that out, or use {able}")
-        for name, value in support.unless.get(option, {}).items():
-            if getattr(parameters, name) == value:
-                raise InputError(f"{who} takes no {option} when {name} is {value}; leave one of them out")
+        _require_option(option, who, support, parameters)
+
+
+def _require_option(option: str, who: str, support: Support, parameters: Settings | None) -> None:
+    if option not in support.options:
+        able = _listed(solver.name for solver in SOLVERS.values() if option in solver.support.options)
+        raise InputError(f"{who} takes no {option}; leave that out, or use {able}")
+    for name, value in support.unless.get(option, {}).items():
+        if getattr(parameters, name) == value:
+            raise InputError(f"{who} takes no {option} when {name} is {value}; leave one of them out")
 
 
 def has_own_search(support: Support, instance: Instance, reduction: str | None) -> bool:

@@ -18,7 +18,7 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict
 
 from gtsplab._core.arrays import Longs, longs
-from gtsplab._core.derivation import Derivation, Tolls, json_line, prices_line
+from gtsplab._core.derivation import Derivation, Tolls, json_line, prices_line, zero_prices_line
 from gtsplab._core.errors import file_error
 from gtsplab._search.compiled.problem import Problem
 from gtsplab._solvers.exact import restating
@@ -59,9 +59,7 @@ class Transcript(Derivation):
         self._lock = threading.Lock()
         self._file = tempfile.TemporaryFile()  # noqa: SIM115
         weakref.finalize(self, self._file.close)
-        # No cost is negative, and an edge that costs more than a whole tour is ruled out from the start.
-        ends = problem.n if problem.symmetric else 2 * problem.n
-        self._add_round((), prices_line(0, 0, longs(ends)), bound=0, rules_out=True)
+        self._add_round((), zero_prices_line(problem.n, problem.symmetric), bound=0, rules_out=True)
 
     def add_prices(self, decisions: Decisions, rows: Rows, prices: Prices, bound: int) -> None:
         """The `rows` begin with those of the `decisions`."""

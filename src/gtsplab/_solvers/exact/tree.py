@@ -17,6 +17,7 @@ from gtsplab._solvers.exact.transcript import Transcript
 
 _OPEN_VERTICES = 500_000  # Open nodes times vertices. Each holds a program, of about a kilobyte for each vertex.
 _SAVING_SECONDS = 20
+_SAVING_SHARE = 0.02  # Of the time, at most. A transcript is copied whole, and grows as the proof goes on.
 _SEARCH_GROWTH = 4  # A better tour is sought whenever the tree has grown by this factor.
 
 
@@ -39,7 +40,7 @@ class BranchingTree:
         relaxation = NodeRelaxation(problem, costs.costs, usable, tour, goal.upper, goal.unit)
         self._worker = Worker(problem, relaxation, goal, run, self._transcript)
         self._open = [Node(0, tuple(Decision(link, True) for link in costs.forced), None)]
-        self._saved_at = run.elapsed()
+        self._next_saving = run.elapsed() + _SAVING_SECONDS
 
     def _new_transcript(self, costs: ReducedCosts) -> Transcript | None:
         """One that a checkpoint has is carried on in any case, for a later run may want the certificate."""
@@ -81,8 +82,9 @@ class BranchingTree:
             if count == next_search and self._open:
                 next_search *= _SEARCH_GROWTH
                 seek_tour()
-            if run.elapsed() > self._saved_at + _SAVING_SECONDS:
+            if (began := run.elapsed()) > self._next_saving:
                 self._save()
+                self._next_saving = began + max(_SAVING_SECONDS, (run.elapsed() - began) / _SAVING_SHARE)
         self._save()
         return True
 
@@ -119,7 +121,6 @@ class BranchingTree:
     def _save(self) -> None:
         run = self._run
         checkpoint = self._checkpoint
-        self._saved_at = run.elapsed()
         is_finished = run.is_proved or (not self._open and self._goal.least_closed >= self._goal.cutoff)
         if checkpoint and is_finished:
             checkpoint.delete()
