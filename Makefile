@@ -2,8 +2,9 @@ PYTHON ?= python3
 CORES ?= all
 BIN := .venv/bin
 PYTEST := OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist loadfile
+PAGES_AND_THEIR_LINKS := README.md CHANGELOG.md CONTRIBUTING.md CITATION.cff LICENSE benchmarks config docs reports src
 
-.PHONY: all env kernels test test-quick test-records lint report
+.PHONY: all env kernels test test-quick test-records lint docs report
 
 all: env
 	@PATH="$(CURDIR)/$(BIN):$$PATH" snakemake --quiet host --cores $(CORES) all verdicts $(ARGS)
@@ -44,7 +45,14 @@ lint: .venv/.installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# Redraw the committed reports from their records, without solving.
+# The manual as a site, in build/site. A broken link fails it.
+docs: .venv/.installed-dev
+	$(BIN)/python docs/write_api.py
+	mkdir -p build/pages
+	ln -sf $(addprefix ../../,$(PAGES_AND_THEIR_LINKS)) build/pages
+	$(BIN)/mkdocs build
+
+# Redraw the committed reports from their records, without solving. This also gives their HTML, LaTeX and PDF.
 report: env
 	$(BIN)/gtsplab report --config config/night.yaml --records reports/records.jsonl.gz --output reports
 	$(BIN)/python -m gtsplab._reporting.committed reports/tables/scoreboard.csv
@@ -52,3 +60,4 @@ report: env
 		--records reports/ablation/records.jsonl.gz --output reports/ablation
 	$(BIN)/gtsplab report --config config/config.yaml --config config/rivals.yaml \
 		--records reports/rivals/records.jsonl.gz --output reports/rivals
+	$(BIN)/python benchmarks/headline.py

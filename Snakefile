@@ -1,4 +1,4 @@
-"""From TSPLIB to the papers' tables. docs/workflow.md describes the config."""
+"""From TSPLIB to the papers' tables. docs/config.md describes the config."""
 
 
 include: "workflow/rules/common.smk"

@@ -1,5 +1,5 @@
 # Minutes: about 15 CPU minutes, for all 16 tables of the papers, with few rows where a row is slow.
-# A file given with --configfile is merged over this one. docs/workflow.md lists every key.
+# A file given with --configfile is merged over this one. docs/config.md lists every key.
 
 include: [sources.yaml, methods.yaml]  # Where the data is, and how the papers ran their solvers.
 

@@ -1,11 +1,18 @@
 """Solvers for the generalized travelling salesman problem.
 
-Build an `Instance`, or `read` one, and pass it to `solve`. `toolkit` has parts for a solver of your own.
+Build an `Instance`, or `read` one from a file, and pass it to `solve`. `toolkit` has parts for a solver of your own.
 
-The names in `__all__` are the public interface. Everything under a name with a leading underscore is private.
+Every place is a *vertex*, and the places that can stand in for each other form a *cluster*. A *tour* visits one vertex
+of each cluster. In Python it is a list of vertex indices, which count from 0.
+
+The public interface is the names in `gtsplab.__all__` and `gtsplab.toolkit.__all__`, the commands, the solvers'
+parameters and the config's keys. Everything else is private. For a type checker, `Metric`, `SolverName`,
+`ReductionMethod`, `StopReason`, `Unreachable` and `OppositeRows` are the `Literal` types of those arguments.
+
+Instances, results and errors can be pickled. `solve` works in threads, in process pools and after a fork.
 """
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 from gtsplab import toolkit
 from gtsplab._api.bound import Bound, bound

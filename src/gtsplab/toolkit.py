@@ -1,17 +1,38 @@
 """Parts for a solver of your own: the compiled searches and operators that ours are built from.
 
-A tour is an array of vertex indices, one from each cluster, in visiting order. Every function checks the tours that it
-is given, leaves them as they are, and returns a new array. `seed` is a whole number or a `numpy.random.Generator`;
-in a loop, make one generator and pass it to every call.
+Here a tour is an array of vertex indices. Every function checks the tours that it is given, leaves them as they are,
+and returns a new array. `seed` is a whole number or a `numpy.random.Generator`; in a loop, make one generator and pass
+it to every call. The first call on an instance prepares it, once for each thread, and later calls reuse that.
 
-    def my_solver(instance, seed, time_limit):
-        random = np.random.default_rng(seed)
-        while True:
-            yield toolkit.improve(instance, toolkit.first_tour(instance, random, method="random"))
+`solve` takes your function in place of a solver's name, and gives it the same checks, limits and `Result`.
 
-    result = gtsplab.solve(instance, my_solver, time_limit=1)
+**What it gets.** The instance, without its name and labels, and your `parameters` as keywords. It also gets `seed`,
+`time_limit` and `initial_tour` if it has parameters of those names. Without a limit, `time_limit` is None.
 
-The first call on an instance prepares it, and later calls reuse that. docs/tutorial.md goes from here to a report.
+**What it gives.** It returns a tour. Or it yields one tour after another, good or bad, and the best counts. A bare
+`yield` says that there is nothing new. A tour that misses a cluster raises `InputError`.
+
+**How it is stopped.** It runs in your thread. Limits are checked at each `yield`, which counts as an iteration. After
+the first, the time limit and `stop` are also checked at each call of the toolkit. A function that only returns must
+watch `time_limit` itself, and a warning says so if it overruns. It takes no `gap`.
+
+**Paths, fixed ends and `reduce`.** Your function always solves a plain cycle. For these options it gets an instance
+with fewer vertices, or with one more that closes the path, and `solve` maps its tours back. So use only the instance
+that it is given. For a path, all n x n costs are stored.
+
+**Precedences and overlap** reach your function only on a closed tour with no `start` or `end`. Its tours are checked
+against them.
+
+Examples:
+    >>> import numpy as np
+    >>> from gtsplab import toolkit
+    >>> def restarts(instance, seed):
+    ...     random = np.random.default_rng(seed)
+    ...     while True:
+    ...         yield toolkit.improve(instance, toolkit.first_tour(instance, random, method="random"))
+    >>> instance = gtsplab.Instance.from_coordinates([(0, 0), (3, 4), (3, 0), (0, 4)])
+    >>> gtsplab.solve(instance, restarts, iteration_limit=5).cost
+    14.0
 """
 
 import math
@@ -88,7 +109,7 @@ def improve(
     Args:
         instance: the instance.
         tour: the tour to start from. The result may begin at another cluster.
-        searches: one or more of `SEARCHES`.
+        searches: one or more of the names in `toolkit.SEARCHES`.
             "lin_kernighan" exchanges up to five edges at a time, and chooses the vertices at their ends.
             "cluster_optimisation" is `optimise_clusters`.
             The others are those of the memetic algorithm GK, and store all n x n costs:

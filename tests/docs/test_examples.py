@@ -1,12 +1,18 @@
 """The programs in the docs, run as they stand."""
 
+import doctest
+import math
 import re
 import runpy
+from pathlib import Path
 
 import pytest
-from helpers import ROOT
+from helpers import ROOT, random_instance, saved
+from typer.main import get_command
 
 import gtsplab
+from gtsplab._cli.main import app
+from gtsplab._experiments.plan import Plan
 from gtsplab._solvers.registry import SOLVERS
 
 
@@ -14,33 +20,54 @@ def programs(page):
     return re.findall(r"```python\n(.*?)```", (ROOT / "docs" / page).read_text(), re.DOTALL)
 
 
-def test_the_pages_on_the_library_and_its_solvers(capsys):
-    names = {}
-    for code in [*programs("api.md"), *programs("solvers.md")]:
-        exec(code, names)
-    route, bound, stop = capsys.readouterr().out.splitlines()
-    assert sorted(re.findall(r"'(\w+)'", route)) == ["A1", "A5", "door"] and route.endswith(" 12.0")
-    assert (bound, stop) == ("12.0", "optimal 0.0")
-    assert names["result"].labels == ["door", "A1", "A5"]
+def test_the_reference_is_made_from_the_docstrings():
+    """If it is not, run `make docs`."""
+    script = runpy.run_path(ROOT / "docs/write_api.py")
+    page = script["PAGE"].read_text(encoding="utf-8")
+    assert page == script["page"]()
+    assert [name for name in gtsplab.__all__ if f"### {name}\n" not in page and f"`{name}`" not in page] == []
 
 
-def test_the_plotter_example():
-    names = runpy.run_path(ROOT / "docs/examples/plotter.py")
-    assert sum(line.startswith("G1") for line in names["gcode"]) == 4 * len(names["strokes"])
-    assert names["result"].cost < names["as_given"] / 3
+def test_the_examples_in_the_reference():
+    examples = re.findall(r"```pycon\n(.*?)```", (ROOT / "docs/api.md").read_text(), re.DOTALL)
+    test = doctest.DocTestParser().get_doctest("\n".join(examples), {"gtsplab": gtsplab}, "api.md", None, 0)
+    failed, attempted = doctest.DocTestRunner().run(test)
+    assert failed == 0 < attempted
+
+
+def test_every_command_and_option_is_documented():
+    page = (ROOT / "docs/command.md").read_text()
+    commands = get_command(app).commands
+    missing = [name for name in commands if f"`{name}" not in page]
+    for command in commands.values():
+        options = [option.opts for option in command.params if option.opts[0].startswith("-")]
+        missing += [names for names in options if not any(re.search(rf"[` ]{name}\b", page) for name in names)]
+    assert missing == []
+
+
+def test_the_tables_on_the_page_of_formats(tmp_path):
+    tables = re.findall(r"```csv\n(.*?)```", (ROOT / "docs/formats.md").read_text(), re.DOTALL)
+    costs = [gtsplab.solve(saved(tmp_path, table, "table.csv")).cost for table in tables]
+    assert costs == pytest.approx([2 * math.hypot(2.5, 4), 4 + 5, 5 + 4 + 3])
+
+
+def test_the_configs_on_their_page_are_valid(in_own_folder):
+    Path("my_module.py").write_text("def solve(instance): ...")
+    Path("solver").touch(0o755)
+    for number, folder in enumerate(["my_data", "my_data/training", "my_data/test"]):
+        Path(folder).mkdir()
+        gtsplab.write(random_instance(number, 4, "plane"), f"{folder}/{number}.gtsp")
+    tables = []
+    for config in re.findall(r"```yaml\n(.*?)```", (ROOT / "docs/config.md").read_text(), re.DOTALL):
+        Path("mine.yaml").write_text(config)
+        tables.append({table.name for table in Plan.from_files([ROOT / "config/config.yaml", "mine.yaml"]).tables})
+    assert tables == [{"warehouse", "memetic_table3"}, {"tuning", "tuning_held_out"}]
 
 
 def test_the_cutting_example():
     names = runpy.run_path(ROOT / "docs/examples/cutting.py")
     order = [contour.label for contour in names["result"].strokes]
     assert order[0] == "home" and all(order.index(hole) < order.index(part) for hole, part in names["precedences"])
-
-
-def test_the_page_on_modelling_prints_what_its_comments_say(capsys):
-    names = {}
-    for code in re.findall(r"```python\n(.*?)```", (ROOT / "docs/modelling.md").read_text(), re.DOTALL):
-        exec(code, names)
-        assert code.endswith(f"# {capsys.readouterr().out}")
 
 
 def test_the_page_on_certificates_prints_what_its_comment_says(capsys, in_own_folder):

@@ -79,17 +79,19 @@ def test_easy_rows_do_not_stand_for_a_claim(default_report):
     assert verdicts["GLKH's single run, very large instances: error (%)"] == ("sampled", "sampled")
 
 
-def test_the_report_uses_the_papers_names():
-    text = (ROOT / "reports/report.html").read_text()
-    shown = re.sub(r"<[^>]*>", " ", text.partition("<body>")[2])
+def test_the_report_uses_the_papers_names(default_report):
+    page = (default_report / "report.html").read_text().partition("<body>")[2]
+    committed = [path.read_text() for path in (ROOT / "reports/tables").glob("*.md")]
+    assert len(committed) > 16
+    shown = " ".join([re.sub(r"<[^>]*>", " ", page), *committed])
     assert re.findall(r"real_glkh\w*|\w+_table\d|\w+_plain|auto_\w+", shown) == []
     assert "20kroB100" in (ROOT / "reports/summary.md").read_text()
 
 
-def test_the_readmes_table_follows_from_the_records(tables):
+def test_the_table_beside_published_results_follows_from_the_records(tables):
     """After `make report`, copy it from reports/tables/headline.md."""
     rows = [line for line in headline_sheet(list(standings(tables))).markdown() if line.startswith("|")]
-    assert len(rows) > 2 and "\n" + "\n".join(rows) + "\n\n" in (ROOT / "README.md").read_text()
+    assert len(rows) > 2 and "\n" + "\n".join(rows) + "\n\n" in (ROOT / "docs/results.md").read_text()
 
 
 def test_every_column_is_from_one_version_of_its_solver(tables):

@@ -1,4 +1,4 @@
-"""The committed comparison with the real rivals is whole, and the page of results repeats its figures."""
+"""The committed comparison with the real rivals is whole, and the docs repeat its figures."""
 
 import pandas as pd
 import pytest
@@ -9,6 +9,7 @@ from gtsplab._experiments.records import read_records
 from gtsplab._reporting.measurements import Measurements, index_records
 
 FOLDER = ROOT / "reports/rivals"
+LIBRARIES = ("gtsplib", "baf", "mom")
 
 
 def test_every_planned_run_is_made_on_one_kind_of_processor():
@@ -22,9 +23,17 @@ def test_every_planned_run_is_made_on_one_kind_of_processor():
 
 
 @pytest.mark.parametrize("name", ["auto (ours)", "GLNS", "GLKH", "PyVRP", "OR-Tools"])
-def test_the_page_of_results_has_each_solvers_figures(name):
-    cells = [name]
-    for library in ("gtsplib", "baf", "mom"):
-        row = pd.read_csv(FOLDER / f"tables/{library}_variants.csv", index_col="variant").loc[name]
-        cells += [f"{row.error_pct:.3f}", f"{row.hit_pct:.0f}"]
-    assert f"| {' | '.join(cells)} |" in (ROOT / "docs/results.md").read_text()
+def test_the_readme_and_the_page_of_results_have_each_solvers_figures(name):
+    tables = [pd.read_csv(FOLDER / f"tables/{library}_variants.csv", index_col="variant") for library in LIBRARIES]
+    rows = [table.loc[name] for table in tables]
+    hits = " | ".join(f"{row.hit_pct:.0f}" for row in rows)
+    errors_and_hits = " | ".join(f"{row.error_pct:.3f} | {row.hit_pct:.0f}" for row in rows)
+    assert f"| {name} | {hits} |" in (ROOT / "README.md").read_text()
+    assert f"| {name} | {errors_and_hits} |" in (ROOT / "docs/results.md").read_text()
+
+
+def test_the_readme_states_our_losses():
+    tests = pd.concat(pd.read_csv(FOLDER / f"tables/{library}_tests.csv") for library in LIBRARIES)
+    on_time = tests[(tests["second"] == "GLNS") & (tests["measure"] == "time to target")]
+    losses, instances = on_time["second_lower"].sum(), on_time[["first_lower", "second_lower", "tied"]].sum(axis=None)
+    assert f"GLNS gets there sooner on {losses} of the {instances} instances" in (ROOT / "README.md").read_text()

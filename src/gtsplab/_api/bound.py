@@ -42,6 +42,8 @@ def bound(
 ) -> Bound:
     """Prove that no tour costs less than some value. More time gives a higher one.
 
+    Use it to learn how much a tour could still gain. On coordinates it needs no matrix.
+
     Args:
         instance: an `Instance`, or the path of a file that `read` takes.
         time_limit: wall seconds, as in `solve`. Without it, the work ends when the bound rises only slowly.
@@ -54,6 +56,11 @@ def bound(
     Raises:
         InputError: for bad input.
         InfeasibleError: if it is proved that every tour uses a forbidden edge.
+
+    Examples:
+        >>> instance = gtsplab.Instance.from_coordinates([(0, 0), (3, 0), (9, 9), (3, 4)], ["a", "b", "b", "c"])
+        >>> gtsplab.bound(instance, time_limit=10).lower_bound
+        12.0
     """
     clock = Clock()
     limits = checked_limits(time_limit=time_limit)

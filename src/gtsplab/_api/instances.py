@@ -34,7 +34,10 @@ def read(
     unreachable: Unreachable = "refuse",
     opposite_rows: OppositeRows | None = None,
 ) -> Instance:
-    """Read an instance, plain or gzipped. The format is recognised from the content.
+    """Read an instance from a file, plain or gzipped.
+
+    It may be TSPLIB or GTSPLIB, or a table of points, of costs or of streets, as CSV, .xlsx or GeoJSON. The format is
+    recognised from the content. docs/formats.md describes each.
 
     Args:
         path: the file.
@@ -132,7 +135,9 @@ def check(
     start: Hashable = None,
     end: Hashable = None,
 ) -> int | float:
-    """The cost of a tour. Raises `InputError` if it is not a valid one.
+    """The cost of a tour. Raises `InputError` if it is not a valid one, as when it misses a cluster.
+
+    With precedences, a closed tour is first turned to its start. If it has none, they count from its first vertex.
 
     Args:
         instance: an `Instance`, or the path of a file that `read` takes.

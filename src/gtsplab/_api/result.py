@@ -18,7 +18,15 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class Result(Outcome):
-    """A checked tour, and how it was found.
+    """A checked tour, and how it was found. `print(result)` gives a summary.
+
+    `optimal` and `lower_bound` hold in your own numbers, as bounds are worked out in integer arithmetic:
+
+    - With whole-number costs, `optimal` means that no tour costs less. It is withheld if the tour has a cost of 2^53
+      or more, which a float may not hold exactly.
+    - With floats, it means that no tour is cheaper by more than rounding, and `lower_bound` is then the cost itself.
+      Rounding is 10^-12 of the tour's cost at 6 clusters and at most 10^-10, with negative edges counted by their size.
+      `optimal` is withheld if the tour has costs so small that this margin would hide them.
 
     Attributes:
         instance: the instance that was solved.
@@ -27,7 +35,8 @@ class Result(Outcome):
         closed: False for a path.
         solver: the solver's name.
         seed: the seed that it was given.
-        stop_reason: converged, optimal, gap, target, time_limit, iteration_limit, callback or interrupted.
+        stop_reason: why it ended. "converged" means that more search seemed unlikely to help. The others are optimal,
+            gap, target, time_limit, iteration_limit, callback and interrupted.
         seconds: wall time without compilation.
         cpu_seconds: CPU time without compilation.
         iterations: in the solver's own generations or trials; for your own function, the tours that it gave.
@@ -39,7 +48,7 @@ class Result(Outcome):
 
     @property
     def labels(self) -> list[Hashable]:
-        """The tour in the instance's own vertex labels."""
+        """The tour in your own vertex labels. On a street network, "a->b" is a street served from a to b."""
         return [self.instance.labels[vertex] for vertex in self.tour]
 
     @property
@@ -65,37 +74,37 @@ class Result(Outcome):
 
     @property
     def gap(self) -> float | None:
-        """The most by which the cost can exceed the optimum, as a share of that. None if there is no bound."""
+        """(cost - bound) / bound, so 5 % is 0.05. None without a bound, and infinite while 0 lies between the two."""
         return None if self.lower_bound is None else relative_gap(self.cost, self.lower_bound)
 
     @property
     def walk(self) -> list[Hashable] | None:
-        """For arc routing: the graph's vertices along the walk. A closed one repeats the first at the end."""
+        """On a street network: the junctions along the walk. A closed one repeats the first at the end."""
         return self.answer.extras.get("walk")
 
     @property
     def walk_links(self) -> list[int] | None:
-        """For arc routing: the index of the link that each step of the walk takes."""
+        """On a street network: the index of the link that each step of the walk takes."""
         return self.answer.extras.get("walk_links")
 
     @property
     def walk_served(self) -> list[bool] | None:
-        """For arc routing: whether each step serves its link. The first step along a required link does."""
+        """On a street network: whether each step serves its link. The first step along a required link does."""
         return self.answer.extras.get("walk_served")
 
     @property
     def served_cost(self) -> int | float | None:
-        """For arc routing: the cost of the steps that serve their links."""
+        """On a street network: the cost of the steps that serve their links."""
         return self.answer.extras.get("served_cost")
 
     @property
     def idle_cost(self) -> int | float | None:
-        """For arc routing: the cost of the other steps. The rest of `cost` is for U-turns."""
+        """On a street network: the cost of the other steps. The rest of `cost` is for U-turns."""
         return self.answer.extras.get("idle_cost")
 
     @property
     def left_out(self) -> list[int] | None:
-        """For arc routing: the index of each link that `unreachable="skip"` has left out."""
+        """On a street network: the index of each link that `unreachable="skip"` has left out."""
         return self.answer.extras.get("left_out")
 
     def summary(self) -> str:
@@ -125,7 +134,7 @@ class Result(Outcome):
         write_result(self, path)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the clusters and the tour, or the network and the walk."""
+        """Draw the clusters and the tour on their first two axes, or the network and the walk."""
         from gtsplab._plotting.style import axes_or_new  # matplotlib is slow to import.
 
         ax = axes_or_new(ax)

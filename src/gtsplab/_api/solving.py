@@ -43,43 +43,57 @@ def solve(
 ) -> Result:
     """Find a cheap tour through one vertex of each cluster.
 
+    With no options, it stops when more search seems unlikely to help. The usual option is `time_limit`.
+    Ctrl-C ends the search, and returns the best tour so far.
+
     Args:
         instance: an `Instance`, or the path of a file that `read` takes.
-        solver: a solver's name, or a function of your own. The default, "auto", suits any instance; "exact" proves
-            optimality; `gtsplab --help` lists the rest. A function is called as
-            `solver(instance, seed=, time_limit=, **parameters)`, and returns a tour or yields one after another.
-            `time_limit` is None if there is none. `gtsplab.toolkit` has parts to build it from.
-        seed: the same seed with no time limit gives the same tour.
-        time_limit: wall seconds, preprocessing included and first-use compilation not.
-        iteration_limit: a reproducible limit, in the solver's own generations or trials.
+        solver: a solver's name, or a function of your own as `gtsplab.toolkit` describes. The default, "auto", suits
+            any instance, and "exact" proves that its tour is optimal. `gtsplab --help` lists the rest.
+        seed: with no time limit, the same seed and number of threads give the same tour. Another kind of processor
+            may give another, as numpy then breaks ties differently.
+        time_limit: wall seconds. Reading and preparing count, and compiling on first use does not. "auto" and "lns" use
+            all of the time unless they prove their tour optimal; the others may stop sooner.
+        iteration_limit: a limit in the solver's own generations or trials, which gives the same tour every time.
         target: stop at a tour of this cost or less.
-        gap: stop at a tour that is proved to be within this share of the optimum, such as 0.01. With a time limit, the
-            bound is worked out in one more thread.
-        reduce: "vertex", "edge" or "combined", to reduce the instance first.
+        gap: stop at a tour that is proved to be within this share of the optimum, such as 0.01. With a time limit, one
+            more thread works on the proof. Without one, that work follows the search, and may end with a wider gap.
+            On a street network only "auto" takes a gap.
+        reduce: "vertex", "edge" or "combined", to `reduce` the instance first.
         parameters: the solver's settings, by name.
-        threads: cores for one solve. Only auto, eax, lns and exact can use several.
+        threads: cores for one solve. Only "auto", "eax", "lns" and the first search of "exact" can use several.
         closed: False for a path that does not return to its first vertex.
-        start: the index of the vertex to begin at. On a street network, the label of any of the graph's own vertices,
-            or a position (x, y), which means the nearest.
+        start: the index of the vertex to begin at. On a street network it is the label of any junction, or a position
+            (x, y) or (longitude, latitude), which means the nearest junction. Where the labels are themselves other
+            pairs of numbers, such as a grid's indices, only labels are taken.
         end: the same, to finish at. With both `start` and `end`, pass `closed=False`.
-        initial_tour: a warm start, as vertex indices. Clusters that it misses are inserted, and the result is
-            never worse than that tour.
-        callback: called in the caller's thread with each `Improvement`; returning True stops the run.
-        stop: an event that any thread may set, to end the search at once.
+        initial_tour: a tour to begin with, as vertex indices. The result is never worse. It may miss clusters, as when
+            an order has grown. Each is then put where it makes a small detour and obeys the precedences.
+        callback: called in your thread with each `Improvement`. Returning True stops the search.
+        stop: an event that any thread may set. The best tour so far then comes back within 50 ms, unless the tour is
+            very long. Like a time limit, it waits for the first tour, which takes half a second for a million points.
         encoding: that of the file, as in `read`.
-        certificate: a file to write the proof to, for `verify`; gzipped if its name ends in .gz. It needs the solver
-            "exact", and a plain closed tour with whole-number costs. After a limit it proves `lower_bound`.
+        certificate: a file to write the proof to, for `verify`. It is gzipped if its name ends in .gz. It needs the
+            solver "exact", a closed tour and whole-number costs. After a limit it proves the `lower_bound`.
 
     Returns:
-        A `Result`, with the checked tour and its cost. After Ctrl-C or `stop` it holds the best tour so far.
+        A `Result`, with the checked tour and its cost.
 
     Raises:
         InputError: for bad input, and for an option that the solver cannot honour.
         InfeasibleError: if no tour is found that avoids the forbidden edges.
 
-    Example:
-        instance = gtsplab.Instance.from_coordinates([(0, 0), (9, 1), (4, 1), (5, 8)], ["a", "b", "b", "c"])
-        print(gtsplab.solve(instance, time_limit=1).tour)
+    Examples:
+        >>> instance = gtsplab.Instance.from_coordinates([(0, 0), (3, 0), (9, 9), (3, 4)], ["a", "b", "b", "c"])
+        >>> gtsplab.solve(instance, time_limit=1).cost
+        12.0
+
+        To let another thread end the search:
+
+        >>> import threading
+        >>> stop = threading.Event()
+        >>> threading.Timer(1, stop.set).start()
+        >>> result = gtsplab.solve(instance, time_limit=60, stop=stop)
     """
     clock = Clock()
     limits = checked_limits(

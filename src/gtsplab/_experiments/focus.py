@@ -1,4 +1,4 @@
-"""What a user's config takes over from the default experiment. docs/workflow.md states these rules.
+"""What a user's config takes over from the default experiment. docs/config.md states these rules.
 
 They work on the merged keys before any is checked, so they pass over whatever has not the form that they expect.
 """

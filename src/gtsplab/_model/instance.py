@@ -33,6 +33,20 @@ class Instance:
 
     Vertices are indexed from 0, and every tour is a list of such indices. An instance does not change once it is built.
 
+    **Clusters** are given in one of four ways: a label for each vertex, lists of vertex indices, a dict that names such
+    lists, or None for a plain TSP. An empty cluster and a vertex in no cluster are refused.
+
+    **Overlap.** The lists may share vertices, as when one viewpoint sees two targets. Each cluster then chooses one of
+    its vertices, and the tour visits each chosen vertex once. So it may have fewer stops than there are clusters.
+    It never returns to a vertex, and has no stop that no cluster chose, even where such a detour would be cheaper.
+
+    **Precedences** are pairs of cluster labels, (before, after), or a DataFrame with those two columns. Other clusters
+    may come between the two. They count from the tour's first vertex, so a closed tour needs a `start` or an `end`.
+    It needs neither if one cluster comes before all others, as it then starts there. A cycle among them is refused.
+
+    An instance may have precedences or overlap, but not both. Only the solvers "auto" and "exact" honour them; the
+    others refuse them, and so do reduction and the toolkit.
+
     Attributes:
         name: a name for reports. No solver sees it.
         labels: your own name, or the file's, for each vertex. `index(label)` is the way back.
@@ -96,14 +110,22 @@ class Instance:
 
         Args:
             coordinates: the same count of numbers for each vertex, such as x and y, or a robot's joint angles.
-            clusters: a label for each vertex, lists of vertex indices, a dict of such lists, or None for a plain TSP.
-                Lists may overlap.
-            metric: "euclidean", "manhattan" or "maximum" (not rounded; any number of axes), "great_circle" (latitude
-                and longitude in degrees; costs in metres) or a TSPLIB type such as "EUC_2D".
-            weights: a factor for each axis, with the first three metrics.
+            clusters: a label for each vertex, or lists of vertex indices; see `Instance`.
+            metric: "euclidean" is the straight distance. "manhattan" sums the axes, as when joints move one at a time.
+                "maximum" takes the slowest axis, as when they move together. These three take any number of axes, are
+                not rounded, and do not wrap an angle round. "great_circle" takes latitude and longitude in degrees,
+                and gives metres. A TSPLIB type such as "EUC_2D" rounds as TSPLIB does.
+            weights: a factor for each axis, with the first three metrics. A dict or a Series is matched to a
+                DataFrame's columns by name.
             precedences: pairs of cluster labels, (before, after).
             labels: a name for each vertex; by default its index.
             name: the instance's name.
+
+        Examples:
+            >>> seen_from = {"base": [0], "roof": [1, 2], "wall": [2, 3]}
+            >>> instance = gtsplab.Instance.from_coordinates([(0, 0), (4, 0), (4, 3), (9, 9)], seen_from)
+            >>> gtsplab.solve(instance, start=0).serves
+            [['base'], ['roof', 'wall']]
         """
         names = vertex_labels(labels)
         costs = point_costs(coordinates, metric, names, weights)
@@ -115,11 +137,13 @@ class Instance:
     ) -> "Instance":
         """An instance whose cost from i to j is `matrix[i][j]`; inf forbids the edge and the diagonal is ignored.
 
+        NaN is refused. A large finite cost, such as 1e18 for "no edge", is an ordinary cost: it never overflows, and
+        is avoided where possible.
+
         Args:
             matrix: a square array, list of lists or DataFrame. A DataFrame gives its index as the labels, and its
                 columns and a Series of clusters are matched to that by name.
-            clusters: a label for each vertex, lists of vertex indices, a dict of such lists, or None for a plain TSP.
-                Lists may overlap.
+            clusters: a label for each vertex, or lists of vertex indices; see `Instance`.
             precedences: pairs of cluster labels, (before, after).
             labels: a name for each vertex; by default its index.
             name: the instance's name.
@@ -163,14 +187,21 @@ class Instance:
     ) -> "Instance":
         """Lines to draw or cut, with the least idle travel between them. `Result.strokes` gives the plan.
 
+        The cost is that of straight moves from where one stroke ends to where the next begins. No matrix is stored.
         Each stroke is a cluster. Its vertices have the labels (stroke, index of the point where it is entered).
+
+        - An open stroke is entered at either end.
+        - A contour is entered at any of its points, and left there. To let it be entered along a side, add points.
+        - A single point is a place, such as the machine's home.
+
+        A written instance keeps only the entries and exits, so its results have no `strokes`.
 
         Args:
             strokes: a list of strokes, or a dict that names them. Each is a list of points in 2 or 3 dimensions, or of
-                complex numbers. A single point, such as the machine's home, is a stroke too.
-            closed: whether a stroke is a contour, which is entered at any of its points and left there: one value, or
-                a list with one for each. By default, those are whose last point is their first.
-            one_way: whether an open stroke must be drawn from its first point: one value, or a list.
+                complex numbers.
+            closed: whether a stroke is a contour: one value for all, or a list or dict with one for each. By default
+                a stroke is one if its last point is its first, but for rounding.
+            one_way: whether an open stroke must be drawn from its first point; given like `closed`.
             precedences: pairs (before, after) of the strokes' indices, or of their names.
             name: the instance's name.
         """
@@ -193,23 +224,29 @@ class Instance:
         columns: Mapping[str, Any] | None = None,
         degrees: bool | None = None,
     ) -> "Instance":
-        """An arc routing problem: the cheapest walk over every required link and vertex of a graph.
+        """A street network, for the cheapest walk over every required link and vertex.
+
+        This covers the undirected, directed, mixed and windy forms of the Chinese postman, rural postman and general
+        routing problems. Every walk is checked on the graph itself.
 
         Args:
             links: each is (from, to, cost), (from, to, cost, cost backwards) or (from, to, cost, cost backwards,
                 required). A cost backwards of None or inf makes it one-way. By default a link is required.
                 It may also be a DataFrame with the columns of a table of streets, a list of dicts with those as keys,
-                or a networkx graph with those as the attributes of its edges.
+                or a networkx graph with those as the attributes of its edges; see docs/formats.md.
             required_vertices: places that the walk must also visit. A list among them is a group, one place of which
                 is visited; a dict of lists names the groups.
             coordinates: (x, y) or (longitude, latitude) by place, or a DataFrame with such columns. They are for
                 drawing and writing the walk, and for a start or an end that is given as a position.
             name: the instance's name.
-            u_turn_cost: the cost of going straight back along a link; inf forbids that. It is free at a dead end.
-            unreachable: what to do with required links that no closed walk can serve: "refuse" them, "skip" them,
-                or "keep" them for an open walk.
-            opposite_rows: whether two rows that go opposite ways are one street ("merge") or two ("keep"). By
-                default they are one in OSMnx's tables and graphs, and elsewhere two, or refused if they are many.
+            u_turn_cost: the cost of going straight back along a link; inf forbids that. It counts from a circuit's last
+                step into its first too. It is free at a dead end, where no other link leads back into the network.
+            unreachable: what to do with required links that no closed walk can serve, as at the edge of a clipped map.
+                "refuse" names them all. "keep" leaves them required, for an open walk. "skip" serves the connected
+                part with the most to serve, or the start's own part if that lies apart; see `Result.left_out`.
+            opposite_rows: whether two rows that go opposite ways are one street ("merge") or two ("keep"). By default
+                they are one in OSMnx's tables and graphs, and elsewhere two. But if all rows have an opposite, or
+                most have one of the same length, you are asked to choose.
             columns: the heading for each meaning that has no documented name, as in {"cost": "travel_time"}. The key
                 "unused" lists headings that play no part.
             degrees: whether the coordinates are longitude and latitude, where the data does not say.

@@ -35,7 +35,7 @@ def times_to_all_targets(runs: pd.DataFrame) -> Array:
     )
 
 
-def _share_curve(ax: Axes, values: Array, span: tuple[float, float], label: str, index: int) -> None:
+def share_curve(ax: Axes, values: Array, span: tuple[float, float], label: str, index: int) -> None:
     reached, counts = np.unique(np.maximum(values[np.isfinite(values)], span[0]), return_counts=True)
     shares = 100 * np.cumsum([0, *counts]) / len(values)
     ax.step([span[0], *reached, span[1]], [*shares, shares[-1]], where="post", label=label, **look(index, marker=""))
@@ -55,9 +55,9 @@ def profiles_picture(scores: Scores) -> Picture:
         own = runs[runs["variant"] == variant]
         failures = scores.failures(variant)
         label = plot_text(f"{name} ({failures} failed)" if failures else name)
-        _share_curve(profile, ratios[variant].to_numpy(), (1, widest), label, index)
-        _share_curve(target, own["reached"].to_numpy(), span, label, index)
-        _share_curve(targets, times_to_all_targets(own), span, label, index)
+        share_curve(profile, ratios[variant].to_numpy(), (1, widest), label, index)
+        share_curve(target, own["reached"].to_numpy(), span, label, index)
+        share_curve(targets, times_to_all_targets(own), span, label, index)
         if not failures:  # A curve of the runs that survived would flatter the solver.
             anytime.plot(times, errors_over_time(own, times), **look(index, marker=""))
     profile.set(title="Performance profile", xlabel="time to target / the fastest's", ylabel="instances (%)")

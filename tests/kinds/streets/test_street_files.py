@@ -4,7 +4,6 @@ import csv
 import io
 import json
 import math
-import re
 import struct
 import subprocess
 import sys
@@ -14,7 +13,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import ROOT, command, geojson, saved, track
+from helpers import command, geojson, saved, track
 
 import gtsplab
 from gtsplab import InputError, Instance
@@ -237,21 +236,6 @@ def test_the_plot_tells_served_from_idle(tmp_path):
     gtsplab.solve(saved(tmp_path, OSMNX), closed=False, start=3, end=1).plot(ax)
     lines = {drawn.get_label(): drawn for drawn in ax.collections}
     assert [len(lines[label].get_segments()) for label in ("served", "idle")] == [3, 1]
-
-
-@pytest.mark.slow
-def test_the_gritting_example(tmp_path):
-    example = ROOT / "docs/examples/gritting.py"
-    done = subprocess.run([sys.executable, example], cwd=tmp_path, capture_output=True, text=True, check=True)
-    assert "left out: the link from 103 to 108 (Slip Road)" in done.stdout and "stopped: optimal" in done.stdout
-    points = track(tmp_path / "route.gpx")
-    assert points[0] == points[-1] == [4.3, 52.0] and [4.2996, 52.0006] in points
-
-
-def test_the_code_on_the_page_runs(capsys):
-    for code in re.findall(r"```python\n(.*?)```", (ROOT / "docs/streets.md").read_text(), re.DOTALL):
-        exec(code, {"gtsplab": gtsplab})
-    assert capsys.readouterr().out == "['a', 'b', 'c', 'a']\n{'bank': 'p', 'shop': 'q'} 14\n"
 
 
 def test_a_graphs_attributes_do_not_change_its_edges(tmp_path):

@@ -1,4 +1,4 @@
-"""Which column of a table of streets means what. docs/streets.md lists the same names."""
+"""Which column of a table of streets means what. docs/formats.md lists the same names."""
 
 import re
 from collections.abc import Sequence

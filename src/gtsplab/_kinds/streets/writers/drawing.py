@@ -50,7 +50,9 @@ def draw_walk(ax: Axes, network: Network, walk: Walk | None, name: str) -> None:
     )
     ax.set_aspect(1 / max(0.2, np.cos(np.radians(points[:, 1].mean()))) if is_map else 1)
     ax.autoscale()
-    ax.legend(loc="upper center", bbox_to_anchor=(0.5, -0.1), ncols=5, frameon=False, fontsize=8)
+    ax.ticklabel_format(useOffset=False)
+    # The pad is in font sizes, so the legend clears the axis's label at any size of picture.
+    ax.legend(loc="upper center", bbox_to_anchor=(0.5, 0), borderaxespad=4.5, ncols=5, frameon=False, fontsize=8)
 
 
 def _draw_arrows(ax: Axes, walk: Walk) -> None:
