@@ -7,6 +7,8 @@ import numpy as np
 
 from gtsplab._model.costs import Indices
 
+ASK_FOR_OPEN = "ask for an open path (closed=False or --open)"
+
 
 class WantedRoute(NamedTuple):
     """As the caller gives it. The kind of problem says what `start` and `end` name."""

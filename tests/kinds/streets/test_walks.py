@@ -6,6 +6,7 @@ import math
 
 import numpy as np
 import pytest
+from helpers import ROOT
 from kinds.streets.test_arc_routing import CLASSES, random_graph
 
 import gtsplab
@@ -178,6 +179,20 @@ def test_a_start_with_no_way_back_is_named():
     assert gtsplab.solve(instance, closed=False, start="gate").cost == 65
     with pytest.raises(InputError, match="to the end gate"):
         gtsplab.solve(instance, start="gate")
+
+
+def test_an_open_walk_that_a_clipped_street_rules_out_names_the_way_round():
+    clipped = [*LINE, ("b", "off the map", 5, None)]
+    with pytest.raises(InputError, match=r"no such walk.*\n.*--unreachable skip"):
+        gtsplab.solve(Instance.from_links(clipped, unreachable="keep"), closed=False, start="a", end="d")
+    assert gtsplab.solve(Instance.from_links(clipped, unreachable="skip"), closed=False, start="a", end="d").cost == 60
+
+
+def test_the_search_ends_once_a_walk_with_u_turn_costs_meets_the_bound():
+    village = gtsplab.read(ROOT / "docs/examples/edges.csv", unreachable="skip", u_turn_cost=200)
+    result = gtsplab.solve(village, start=101, time_limit=600, iteration_limit=500)
+    assert (result.cost, result.optimal) == (pytest.approx(7232.3), True)
+    assert result.iterations < 500
 
 
 def test_one_stop_of_each_group():

@@ -15,7 +15,7 @@ from gtsplab._model.checking import as_vertices
 from gtsplab._model.costs import Indices
 from gtsplab._model.instance import costs_of, precedences_of
 from gtsplab._model.precedences import allowed_order, first_cluster, linked
-from gtsplab._solving.route import CYCLE
+from gtsplab._solving.route import ASK_FOR_OPEN, CYCLE
 from gtsplab._solving.search import Job, Search
 
 
@@ -71,8 +71,7 @@ class OrderedKind(PlainKind):
         instance = self.instance
         pairs = precedences_of(instance)
         if self.route == CYCLE and first_cluster(pairs, instance.m) is None:
-            advice = "give one (start= or --start), or ask for an open path (closed=False or --open)"
-            raise InputError(f"precedences count from the start: {advice}")
+            raise InputError(f"precedences count from the start: give one (start= or --start), or {ASK_FOR_OPEN}")
         befores, afters = pairs.T
         for vertex, name, ruled_out in ((self.route.start, "start", afters), (self.route.end, "end", befores)):
             if vertex is None:

@@ -19,7 +19,7 @@ from gtsplab._model.instance import Instance, costs_of, subset, total_cost
 from gtsplab._model.validation import vertex_index
 from gtsplab._solving.kind import Answer, Kind, PlainRelaxation
 from gtsplab._solving.proof import Proof, as_number, is_optimal, rounding_margin
-from gtsplab._solving.route import Route, WantedRoute
+from gtsplab._solving.route import ASK_FOR_OPEN, Route, WantedRoute
 from gtsplab._solving.search import Job, Search
 
 
@@ -41,7 +41,7 @@ class PlainKind(Kind):
         if wanted.closed and start == end:
             return Route(True, start, None)
         if wanted.closed:
-            raise InputError("a tour with a different start and end is a path: ask for an open one (closed=False)")
+            raise InputError(f"a tour with a different start and end is not closed: {ASK_FOR_OPEN}")
         if place := self._place_shared_by(start, end):
             raise InputError(f"a path cannot start and end {place}; to return there, ask for a closed tour")
         return Route(False, start, end)

@@ -22,7 +22,7 @@ from gtsplab._model.costs import Indices
 from gtsplab._model.instance import file_of, note_file
 from gtsplab._solving.kind import Answer
 from gtsplab._solving.proof import Proof, as_number, is_optimal, rounding_margin
-from gtsplab._solving.route import CYCLE, WantedRoute
+from gtsplab._solving.route import ASK_FOR_OPEN, CYCLE, WantedRoute
 from gtsplab._solving.search import Job, Search
 
 _FINISHING_SECONDS = 1e-6  # For each link and cluster, to build and check the walk.
@@ -106,7 +106,7 @@ def _walk_ends(network: Network, wanted: WantedRoute) -> WalkEnds:
     if not wanted.closed:
         return WalkEnds(False, first, last)
     if None not in (first, last) and first != last:
-        raise InputError("a walk with a different start and end is not closed: ask for an open one (closed=False)")
+        raise InputError(f"a walk with a different start and end is not closed: {ASK_FOR_OPEN}")
     home = last if first is None else first
     return WalkEnds(True, home, home)
 

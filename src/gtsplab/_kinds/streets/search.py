@@ -29,7 +29,7 @@ class StreetSearch(CompiledSearch):
     def __init__(self, job: Job, instance: NetworkInstance) -> None:
         super().__init__(job, Attempt)
         self._instance = instance
-        self._record = WalkRecord(job.incumbent, lambda: self.proof().optimal)
+        self._record = WalkRecord(job.run, job.incumbent, lambda: self.proof().optimal)
 
     def bound(self) -> Fraction | None:
         """On walks."""

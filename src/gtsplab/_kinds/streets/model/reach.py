@@ -14,6 +14,7 @@ from gtsplab._kinds.streets.model.walks import WalkEnds
 from gtsplab._model.costs import Indices
 
 _CAUSE = "cannot be reached from the rest of what is required, or there is no way back from it"
+_SKIP = "pass --unreachable skip or unreachable='skip'"
 
 
 def _stranded(tasks: Tasks) -> Indices:
@@ -74,7 +75,7 @@ def _refusal(network: Network, links: list[int]) -> LinkError:
     lines = [f"the required {network.describe(first)} {cause}"]
     lines += [f"nor can a closed walk serve the {network.describe(link)}" for link in others]
     which = f"these {len(links)}" if others else "it"
-    return LinkError("\n".join([*lines, f"to leave {which} out, pass --unreachable skip or unreachable='skip'"]), first)
+    return LinkError("\n".join([*lines, f"to leave {which} out, {_SKIP}"]), first)
 
 
 def require_walk(tasks: Tasks) -> None:
@@ -96,7 +97,8 @@ def require_walk(tasks: Tasks) -> None:
         there = tour[(leg + 1) % len(tour)]
         source = f"the start {network.labels[ends.first or 0]}" if here == tasks.depot else _describe(tasks, here)
         target = f"the end {network.labels[ends.last or 0]}" if there == tasks.depot else _describe(tasks, there)
-        raise InputError(f"there is no such walk: no way leads from {source} to {target}")
+        advice = f"\nto leave out what no round trip can serve, {_SKIP}" if len(_stranded_links(tasks)) else ""
+        raise InputError(f"there is no such walk: no way leads from {source} to {target}{advice}")
 
 
 def _describe(tasks: Tasks, task: int) -> str:
