@@ -74,7 +74,8 @@ def init(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
         write_bytes(target, path.read_bytes())
         if path.read_bytes().startswith(b"#!"):
             target.chmod(0o755)
-    print(f"In {folder}, run: snakemake --cores 8 all\nSnakemake comes with the extra gtsplab[workflow].")
+    print(f"In {folder}, this runs the papers' experiment: snakemake --cores 8 all")
+    print("For one of your own, add --configfile FILE. Snakemake comes with the extra gtsplab[workflow].")
 
 
 def report(

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from gtsplab._experiments.config import Budget, Stop, TableChoice, Variant
-from gtsplab._experiments.external import COMMAND
+from gtsplab._experiments.external import COMMAND, PYTHON
 from gtsplab._experiments.plan import Column
 from gtsplab._reporting.measurements import Measurements
 from gtsplab._solvers.registry import SOLVERS
@@ -139,6 +139,8 @@ def _settings(variant: Variant, column: Column) -> list[str]:
     parts = [f"solver {method.solver}"]
     if method.solver == "glkh" and not method.uses_lkh:
         parts = ["solver glkh on our own engine, not on LKH"]
+    if method.solver == PYTHON:
+        parts = [f"the function {variant.entry_point}"]
     if method.solver == COMMAND:
         parts = [f"the command {' '.join(word for word in method.parameters['command'] if '{' not in word)}"]
     parts += [f"{name} {version}" for name, version in method.pinned.items()]

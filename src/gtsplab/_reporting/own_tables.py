@@ -16,7 +16,7 @@ _LABELS: Labels = {
     "mean_cost": ("Value", 1),
     "error_pct": ("Error (%)", 2),
     "error_sd": ("SD", 2),
-    "optimal_pct": ("Opt. (%)", 0),
+    "optimal_pct": ("Hits (%)", 0),
     "gap_pct": ("Proof gap (%)", 2),
     "time_s": ("Time (s)", 2),
     "target_s": ("To target (s)", 2),

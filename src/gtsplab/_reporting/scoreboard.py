@@ -146,7 +146,7 @@ def scoreboard_sheet(found: list[Finding]) -> Sheet:
     labels = ("Claim", "Table", PUBLISHED.capitalize(), "Measured", "Interval")
     headings = [Heading(label.lower(), "", label) for label in labels]
     headings += [Heading("ours", "", "Our form"), Heading("rule", "", "Rule"), Heading("verdict", "", "Verdict")]
-    headings += [Heading("committed", "", "Committed report"), Heading("reason", "", "Reason")]
+    headings += [Heading("committed", "", "gtsplab's report"), Heading("reason", "", "Reason")]
     headings.append(Heading("coverage", "", "Coverage"))
     body = pd.DataFrame(map(_cells, found), columns=[heading.key for heading in headings])
     return Sheet("scoreboard", "Scoreboard", headings, body, notes=_NOTES)

@@ -74,7 +74,7 @@ def _tally(found: list[Finding]) -> str:
     if all(finding.committed == finding.verdict for finding in found):
         return f"{text}."
     holding = sum(finding.committed in _HOLDING for finding in found)
-    return f"{text}; in the committed report {holding} {'holds' if holding == 1 else 'hold'}."
+    return f"{text}; in the report that comes with gtsplab, {holding} {'holds' if holding == 1 else 'hold'}."
 
 
 def _discoveries(tables: Tables) -> Iterator[str]:
