@@ -43,8 +43,8 @@ def read(
         path: the file.
         encoding: the text's encoding, such as "cp1252", if it is not Unicode.
         sheet: the sheet of an .xlsx workbook. By default, the only one that holds a table.
-        columns: for a table, the heading for each meaning that has no documented name, as in {"cost": "travel_time"}.
-            The key "unused" lists headings that play no part.
+        columns: which of a table's columns holds what, as in {"cost": "minutes"}. The key "unused" lists columns
+            to ignore.
         degrees: whether a table's coordinates are longitude and latitude, where it does not say.
         u_turn_cost: for a street network, as in `Instance.from_links`.
         unreachable: the same.
@@ -137,7 +137,7 @@ def check(
 ) -> int | float:
     """The cost of a tour. Raises `InputError` if it is not a valid one, as when it misses a cluster.
 
-    With precedences, a closed tour is first turned to its start. If it has none, they count from its first vertex.
+    A closed tour may be listed from any vertex. Precedences count from its start, or else from the first one listed.
 
     Args:
         instance: an `Instance`, or the path of a file that `read` takes.

@@ -20,13 +20,11 @@ if TYPE_CHECKING:
 class Result(Outcome):
     """A checked tour, and how it was found. `print(result)` gives a summary.
 
-    `optimal` and `lower_bound` hold in your own numbers, as bounds are worked out in integer arithmetic:
+    Most programs need only `labels`, `cluster_labels` and `cost`.
 
-    - With whole-number costs, `optimal` means that no tour costs less. It is withheld if the tour has a cost of 2^53
-      or more, which a float may not hold exactly.
-    - With floats, it means that no tour is cheaper by more than rounding, and `lower_bound` is then the cost itself.
-      Rounding is 10^-12 of the tour's cost at 6 clusters and at most 10^-10, with negative edges counted by their size.
-      `optimal` is withheld if the tour has costs so small that this margin would hide them.
+    `optimal` means that no tour costs less. If the costs are fractions, one may still be cheaper by a rounding error:
+    at most 10^-10 of the sum of the tour's edges, with their signs ignored. `optimal` may stay False where floats are
+    too coarse to tell, as when the tour has an edge that is tiny beside the rest, or one of 2^53 or more.
 
     Attributes:
         instance: the instance that was solved.
@@ -39,8 +37,8 @@ class Result(Outcome):
             gap, target, time_limit, iteration_limit, callback and interrupted.
         seconds: wall time without compilation.
         cpu_seconds: CPU time without compilation.
-        iterations: in the solver's own generations or trials; for your own function, the tours that it gave.
-        lower_bound: no tour costs less. None unless the solver proved a bound.
+        iterations: the rounds that the solver made, each in its own sense; for your function, the tours that it gave.
+        lower_bound: no tour costs less. It is `cost` if the tour is optimal, and None if the solver proved no bound.
         trace: (seconds, cost) at each improvement.
         statistics: the solver's own counts, for information. The keys may change between releases.
         answer: not for use; it may change between releases.
@@ -84,7 +82,7 @@ class Result(Outcome):
 
     @property
     def walk_links(self) -> list[int] | None:
-        """On a street network: the index of the link that each step of the walk takes."""
+        """On a street network: the link that each step of the walk takes, by its row in the table from 0."""
         return self.answer.extras.get("walk_links")
 
     @property
@@ -104,7 +102,7 @@ class Result(Outcome):
 
     @property
     def left_out(self) -> list[int] | None:
-        """On a street network: the index of each link that `unreachable="skip"` has left out."""
+        """On a street network: the links that `unreachable="skip"` has left out, numbered as in `walk_links`."""
         return self.answer.extras.get("left_out")
 
     def summary(self) -> str:

@@ -54,7 +54,8 @@ def solve(
             may give another, as numpy then breaks ties differently.
         time_limit: wall seconds. Reading and preparing count, and compiling on first use does not. "auto" and "lns" use
             all of the time unless they prove their tour optimal; the others may stop sooner.
-        iteration_limit: a limit in the solver's own generations or trials, which gives the same tour every time.
+        iteration_limit: a limit on the solver's rounds, which gives the same tour every time. Each solver counts
+            in its own way, so read `Result.iterations` after a run with a time limit, and pass that.
         target: stop at a tour of this cost or less.
         gap: stop at a tour that is proved to be within this share of the optimum, such as 0.01. With a time limit, one
             more thread works on the proof. Without one, that work follows the search, and may end with a wider gap.
@@ -67,8 +68,9 @@ def solve(
             (x, y) or (longitude, latitude), which means the nearest junction. Where the labels are themselves other
             pairs of numbers, such as a grid's indices, only labels are taken.
         end: the same, to finish at. With both `start` and `end`, pass `closed=False`.
-        initial_tour: a tour to begin with, as vertex indices. The result is never worse. It may miss clusters, as when
-            an order has grown. Each is then put where it makes a small detour and obeys the precedences.
+        initial_tour: a tour to begin with, as vertex indices. The result is never worse than it. The initial tour may
+            miss clusters, such as newly added ones. Each is then put where it makes a small detour, within the
+            precedences.
         callback: called in your thread with each `Improvement`. Returning True stops the search.
         stop: an event that any thread may set. The best tour so far then comes back within 50 ms, unless the tour is
             very long. Like a time limit, it waits for the first tour, which takes half a second for a million points.

@@ -41,8 +41,8 @@ class Instance:
     It never returns to a vertex, and has no stop that no cluster chose, even where such a detour would be cheaper.
 
     **Precedences** are pairs of cluster labels, (before, after), or a DataFrame with those two columns. Other clusters
-    may come between the two. They count from the tour's first vertex, so a closed tour needs a `start` or an `end`.
-    It needs neither if one cluster comes before all others, as it then starts there. A cycle among them is refused.
+    may come between the two. A round trip has no first stop, so give `solve` a `start` or an `end`, unless one cluster
+    must come before all others. Precedences that contradict each other are refused.
 
     An instance may have precedences or overlap, but not both. Only the solvers "auto" and "exact" honour them; the
     others refuse them, and so do reduction and the toolkit.
@@ -113,7 +113,7 @@ class Instance:
             clusters: a label for each vertex, or lists of vertex indices; see `Instance`.
             metric: "euclidean" is the straight distance. "manhattan" sums the axes, as when joints move one at a time.
                 "maximum" takes the slowest axis, as when they move together. These three take any number of axes, are
-                not rounded, and do not wrap an angle round. "great_circle" takes latitude and longitude in degrees,
+                not rounded, and do not wrap an angle round. "great_circle" takes degrees, with the latitude first,
                 and gives metres. A TSPLIB type such as "EUC_2D" rounds as TSPLIB does.
             weights: a factor for each axis, with the first three metrics. A dict or a Series is matched to a
                 DataFrame's columns by name.
@@ -168,14 +168,13 @@ class Instance:
         """An instance from a DataFrame with the columns x, y (and z) or lat, lon, and one for the cluster's label.
 
         Args:
-            frame: a row for each vertex. The vertices' labels are the column id, or else the index; a label that is
-                repeated puts its vertex in several clusters. A column after names the clusters that must come
+            frame: a row for each vertex. The vertices' labels are the column `id`, or else the index. A label that is
+                repeated puts its vertex in several clusters. A column `after` may name the clusters that must come
                 before the row's.
             cluster: the name of the column of clusters, or None for a plain TSP.
             precedences: pairs of cluster labels, (before, after), beside those of the column.
             name: the instance's name.
-            columns: the heading for each meaning that has no documented name, as in {"x": "easting"}. The key
-                "unused" lists headings that play no part.
+            columns: which column holds what, as in {"x": "easting"}. The key "unused" lists columns to ignore.
             degrees: whether x and y, or a geometry of points, are longitude and latitude.
         """
         instance: Instance = reader_of("plain").from_frame(frame, name, cluster, columns=columns, degrees=degrees)
@@ -226,16 +225,16 @@ class Instance:
     ) -> "Instance":
         """A street network, for the cheapest walk over every required link and vertex.
 
-        This covers the undirected, directed, mixed and windy forms of the Chinese postman, rural postman and general
-        routing problems. Every walk is checked on the graph itself.
+        A link is a street. It may be one-way, or cost more in one direction, and only some may need serving. This
+        covers the Chinese postman, rural postman and general routing problems. Every walk is checked on the graph.
 
         Args:
             links: each is (from, to, cost), (from, to, cost, cost backwards) or (from, to, cost, cost backwards,
                 required). A cost backwards of None or inf makes it one-way. By default a link is required.
                 It may also be a DataFrame with the columns of a table of streets, a list of dicts with those as keys,
                 or a networkx graph with those as the attributes of its edges; see docs/formats.md.
-            required_vertices: places that the walk must also visit. A list among them is a group, one place of which
-                is visited; a dict of lists names the groups.
+            required_vertices: junctions that the walk must also visit. [5, [131, 133]] asks for 5, and for either 131
+                or 133. A dict such as {"fuel": [131, 133]} gives each such group a name.
             coordinates: (x, y) or (longitude, latitude) by place, or a DataFrame with such columns. They are for
                 drawing and writing the walk, and for a start or an end that is given as a position.
             name: the instance's name.
@@ -246,9 +245,8 @@ class Instance:
                 part with the most to serve, or the start's own part if that lies apart; see `Result.left_out`.
             opposite_rows: whether two rows that go opposite ways are one street ("merge") or two ("keep"). By default
                 they are one in OSMnx's tables and graphs, and elsewhere two. But if all rows have an opposite, or
-                most have one of the same length, you are asked to choose.
-            columns: the heading for each meaning that has no documented name, as in {"cost": "travel_time"}. The key
-                "unused" lists headings that play no part.
+                most have one of the same length, an `InputError` asks you to choose.
+            columns: which column holds what, as in {"cost": "minutes"}. The key "unused" lists columns to ignore.
             degrees: whether the coordinates are longitude and latitude, where the data does not say.
         """
         return reader_of("streets").from_links(
@@ -276,7 +274,7 @@ class Instance:
 
     @property
     def coordinates(self) -> Array | None:
-        """The points that the costs come from, or those given for display, or None. For strokes, the entries."""
+        """The points, or None for a matrix whose file has none to display. For strokes, the entries."""
         if isinstance(self._costs, StrokeCosts):
             return self._costs.entries
         return self._costs.points if isinstance(self._costs, PointCosts) else self._display

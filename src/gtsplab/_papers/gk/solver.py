@@ -60,7 +60,7 @@ class Parameters(Settings):
     idle_per_cluster: float = Field(0.05, ge=0, description="g in the stop rule")
     idle_base: float = Field(5, ge=0, description="h in the stop rule")
     idle_base_asymmetric: float = Field(10, ge=0, description="the same, for asymmetric costs")
-    local_searches: tuple[Search, ...] = Field((*_COMMON, "neighbour_swap_4"), description="the heuristic vector")
+    local_searches: tuple[Search, ...] = Field((*_COMMON, "neighbour_swap_4"), description="its local searches")
     local_searches_asymmetric: tuple[Search, ...] = Field(
         ("swaps", *_COMMON), description="the same, for asymmetric costs"
     )

@@ -20,7 +20,7 @@ _EVERY_SEARCH: tuple[Search, ...] = (
 
 
 class Parameters(GkParameters):
-    local_searches: tuple[Search, ...] = Field(_EVERY_SEARCH, description="the heuristic vector")
+    local_searches: tuple[Search, ...] = Field(_EVERY_SEARCH, description="its local searches")
     local_searches_asymmetric: tuple[Search, ...] = Field(_EVERY_SEARCH, description="the same, for asymmetric costs")
     drop_failed_searches: bool = Field(False, description="never return to a search that has failed on this tour")
     lower_bounds: bool = added_later(False, "in the plain form, keep GK's bound on a move's cost")
