@@ -181,6 +181,12 @@ def test_a_certificate_gets_its_row_only_once_the_checker_has_passed_it(bare_pro
     assert (done.returncode, row.exists()) == (1, False)
 
 
+def test_the_progress_counts_only_the_runs_that_were_asked_for(bare_project):
+    add_variant(bare_project, "counted", entry_point="solvers:first", seeds=1)
+    assert "% done" not in run(bare_project, "results/certificates/4gr17.made")
+    assert "% done" in run(bare_project, "all")
+
+
 def test_a_second_call_has_nothing_to_do(project):
     assert "Nothing to be done" in run(project, "all")
 

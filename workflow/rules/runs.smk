@@ -22,6 +22,8 @@ onstart:
     seconds = {BATCHES[name]: START_SECONDS + PLAN.likely_seconds(batch) for name, batch in PLAN.batches.items()}
     kernels = {name for batch in PLAN.batches.values() for name in batch.kernels}
     seconds |= {f"{RESULTS}/compiled/{name}": COMPILE_SECONDS for name in kernels}
+    wanted = {str(output) for job in workflow.dag.needrun_jobs() for output in job.output}
+    seconds = {output: expected for output, expected in seconds.items() if output in wanted}
     show_progress(seconds, workflow.resource_settings.cores or workflow.resource_settings.nodes or 1)
 
 
