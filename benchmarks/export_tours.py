@@ -1,4 +1,4 @@
-"""Write reports/tours: for each instance whose records go below its published value, the best tour."""
+"""Add to reports/tours each record's tour that is below the published value, and below any tour that is kept there."""
 
 import csv
 import io
@@ -26,23 +26,25 @@ snakemake --cores 1 check_tours
 also works out each instance's fingerprint, and compares it with the one in [index.csv](index.csv). A test
 holds that file to the catalogue, whose fingerprints are those of the published files. PCGTSP's costs are rounded, half
 to even, as they were for its published values; unrounded, a tour need not be below them.
-`benchmarks/export_tours.py` writes this folder from the run records.
+`benchmarks/export_tours.py` adds the run records' tours to this folder. A tour stays until a cheaper one is found.
 
-| instance | published | source | measured | variant | seed | found after (CPU s) |
-| --- | ---: | --- | ---: | --- | ---: | ---: |"""
+| instance | published | source | measured | version | variant | seed | found after (CPU s) |
+| --- | ---: | --- | ---: | --- | --- | ---: | ---: |"""
 
 
-def best_records_below_published(records):
+def best_new_records(records, kept):
     """Of equal tours, the one that was found soonest."""
-    below = [
-        record
-        for record in records
-        if record.get("cost", float("inf")) < find_entry_or_network(record["instance"]).best_known
-    ]
     best = {}
-    for record in sorted(below, key=lambda record: (record["cost"], record["trace"][-1][0])):
-        best.setdefault(record["instance"], record)
-    return sorted(best.values(), key=lambda record: (instance_file(record["instance"]).split("/")[0], record["m"]))
+    for record in sorted((record for record in records if "tour" in record), key=cost_and_time):
+        name = record["instance"]
+        to_beat = int(kept[name]["measured"]) if name in kept else find_entry_or_network(name).best_known
+        if record["cost"] < to_beat:
+            best.setdefault(name, record)
+    return best
+
+
+def cost_and_time(record):
+    return record["cost"], record["trace"][-1][0]
 
 
 def instance_file(name):
@@ -71,21 +73,31 @@ def exported(record, instance):
         "measured": answer.cost,
         "instance_file": instance_file(name),
         "tour_file": file,
+        "version": record["software"]["gtsplab"],
+        "variant": record["variant"],
+        "seed": record["seed"],
+        "seconds": f"{record['trace'][-1][0]:.1f}",
     }
 
 
+def library_and_size(row):
+    return row["instance_file"].split("/")[0], find_entry_or_network(row["instance"]).m, row["instance"]
+
+
 def main():
-    load, records = loader(), best_records_below_published(read_records(REPORT_RECORDS))
-    rows = [exported(record, load(record["instance"])) for record in records]
-    for outdated in set(TOURS.glob("*.gz")) - {TOURS / row["tour_file"] for row in rows}:
-        outdated.unlink()
+    load = loader()
+    with open(TOURS / "index.csv", encoding="utf-8") as file:
+        kept = {row["instance"]: row for row in csv.DictReader(file)}
+    for name, record in best_new_records(read_records(REPORT_RECORDS), kept).items():
+        kept[name] = exported(record, load(name))
+    rows = sorted(kept.values(), key=library_and_size)
     index = io.StringIO()
     csv.writer(index, lineterminator="\n").writerows([rows[0], *(row.values() for row in rows)])
     write_text(TOURS / "index.csv", index.getvalue())
     lines = [
         f"| [{row['instance']}]({row['tour_file']}) | {row['published']} | {source_of(row['instance'])} "
-        f"| {row['measured']} | {record['variant']} | {record['seed']} | {record['trace'][-1][0]:.1f} |"
-        for record, row in zip(records, rows, strict=True)
+        f"| {row['measured']} | {row['version']} | {row['variant']} | {row['seed']} | {row['seconds']} |"
+        for row in rows
     ]
     write_lines(TOURS / "README.md", [INTRODUCTION, *lines])
 

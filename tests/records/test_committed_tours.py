@@ -65,15 +65,16 @@ def verdict_on(folder, instance, solution, cost, **changes):
     return checker(folder, [row | {"instance_file": "instance", "tour_file": "tour"} | changes])
 
 
-def test_the_index_has_the_best_record_of_every_instance_that_went_below_its_published_value():
-    expected = {}
+def test_the_index_has_a_tour_as_good_as_any_record_that_went_below_its_published_value():
+    kept = {row["instance"]: int(row["measured"]) for row in INDEX}
     for record in read_records(ROOT / "reports/records.jsonl.gz"):
         name = record["instance"]
-        entry = find_entry_or_network(name)
-        if record.get("cost", entry.best_known) < expected.get(name, [entry.best_known])[0]:
-            expected[name] = (record["cost"], entry.best_known, entry.fingerprint)
-    listed = {row["instance"]: (int(row["measured"]), int(row["published"]), row["fingerprint"]) for row in INDEX}
-    assert listed == expected
+        to_beat = kept.get(name, find_entry_or_network(name).best_known)
+        assert record.get("cost", to_beat) >= to_beat, name
+    for row in INDEX:
+        entry = find_entry_or_network(row["instance"])
+        assert (int(row["published"]), row["fingerprint"]) == (entry.best_known, entry.fingerprint)
+        assert kept[row["instance"]] < entry.best_known
     assert {path.name for path in TOURS.glob("*.gz")} == {row["tour_file"] for row in INDEX}
 
 
