@@ -1,6 +1,6 @@
 """What certificates cost: the time of recording one, and the sizes and times of those that we have verified.
 
-The second table is drawn from the catalogue, so run `snakemake certificates` and benchmarks/proved.py before.
+The latter table is drawn from the catalogue, so run `snakemake certificates` and benchmarks/proved.py before.
 """
 
 import csv
@@ -13,7 +13,7 @@ from common import Journal, loader, publish, table_entries, verdict
 import gtsplab
 from gtsplab._experiments.proved import CERTIFICATES
 
-TABLES = {"Table 1": "helsgaun_table1", "Table 2": "helsgaun_table2", "Table 5": "helsgaun_table5"}
+TABLES = {"Table 1": "helsgaun2015_table1", "Table 2": "helsgaun2015_table2", "Table 5": "helsgaun2015_table5"}
 MOST_RECORDING = 1.2
 MOST_VERIFYING_MINUTES = 20  # For Table 2.
 
@@ -36,7 +36,7 @@ def in_turns(instance):
 def publish_recording():
     journal = Journal("certificates")
     load = loader()
-    names = [entry.name for entry in table_entries("helsgaun_table2")[::3]]
+    names = [entry.name for entry in table_entries("helsgaun2015_table2")[::3]]
     measured = {name: journal.measure([name], in_turns, load(name)) for name in names}
     without, recorded, same = zip(*measured.values(), strict=True)
     measured["all"] = sum(without), sum(recorded), all(same)
@@ -65,7 +65,10 @@ def publish_verified():
         is_met = verifying <= 60 * MOST_VERIFYING_MINUTES
         target = f"{MOST_VERIFYING_MINUTES}, {verdict(is_met)}" if title == "Table 2" else ""
         rows.append([title, len(own), f"{size / 1e6:.1f}", f"{solving / 60:.1f}", f"{verifying / 60:.1f}", target])
-    method = "The certificates that the checker has passed, summed by Helsgaun's tables. Times are CPU minutes."
+    method = (
+        "The certificates that the checker has passed, summed by Helsgaun's tables. "
+        "Times are CPU minutes, with one other job on the machine."
+    )
     publish("certificates", method, ["table", "certified", "MB", "to solve", "to verify", "target"], rows)
 
 

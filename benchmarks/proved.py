@@ -3,6 +3,7 @@
 After `snakemake certificates`, it also copies the table of the certificates that the checker has passed.
 """
 
+import csv
 import json
 import shutil
 from pathlib import Path
@@ -26,19 +27,21 @@ def measured_bounds(records):
 
 
 def table_lines():
-    """A bound is `reached` if the tour of some record costs just that."""
+    """A bound is `reached` if the tour of some record, or of a certificate, costs just that."""
     records = read_records(REPORTS / "records.jsonl.gz")
     bounds = list(measured_bounds(records))
     tour_costs = {(record["instance"], record["fingerprint"], record.get("cost")) for record in records}
+    with open(CERTIFICATES, encoding="utf-8") as file:
+        certified = {row["instance"]: int(row["optimum"]) for row in csv.DictReader(file)}
     yield "instance,lower_bound,by,reached"
     for name, entry in catalogue().items():
         if own := [found[2:] for found in bounds if found[:2] == (name, entry.fingerprint)]:
             bound, by = max(own)
-            reached = "yes" if (name, entry.fingerprint, bound) in tour_costs else "no"
+            reached = "yes" if (name, entry.fingerprint, bound) in tour_costs or certified.get(name) == bound else "no"
             yield f"{name},{bound},{by},{reached}"
 
 
 if __name__ == "__main__":
-    write_lines(OUR_BOUNDS, table_lines())
     if VERIFIED.exists():
         shutil.copyfile(VERIFIED, CERTIFICATES)
+    write_lines(OUR_BOUNDS, table_lines())

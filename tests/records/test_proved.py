@@ -6,7 +6,7 @@ import runpy
 from helpers import ROOT
 
 from gtsplab._experiments.catalogue import best_known, catalogue
-from gtsplab._experiments.proved import OUR_BOUNDS, proved
+from gtsplab._experiments.proved import CERTIFICATES, OUR_BOUNDS, claimed_optima, proved
 from gtsplab._experiments.records import read_records
 
 
@@ -32,10 +32,15 @@ def test_no_bound_is_above_a_tour_in_the_records():
     assert len(compared) > 80
 
 
+def test_every_optimum_that_we_claim_has_a_verified_certificate():
+    with open(CERTIFICATES) as file:
+        assert {row["instance"]: int(row["optimum"]) for row in csv.DictReader(file)} == claimed_optima()
+
+
 def test_a_status_says_by_whom():
-    assert proved("89pcb442").status == "optimal: known to Helsgaun (2015); proved by gtsplab's exact"
-    assert proved("99d493").status == "optimal: proved by gtsplab's exact"
-    assert proved("350vm1748").status == "not optimal: the optimum is 185436; proved by gtsplab's bound"
+    assert proved("89pcb442").status == "optimal: known to Helsgaun (2015); certified"
+    assert proved("99d493").status == "optimal: certified"
+    assert proved("350vm1748").status == "not optimal: the optimum is 185436; certified"
     assert proved("17180pla85900").status == "not proved"
 
 

@@ -32,8 +32,9 @@ def test_the_readme_and_the_page_of_results_have_each_solvers_figures(name):
     assert f"| {name} | {errors_and_hits} |" in (ROOT / "docs/results.md").read_text()
 
 
-def test_the_readme_states_our_losses():
+def test_the_readme_counts_our_wins_against_glns():
     tests = pd.concat(pd.read_csv(FOLDER / f"tables/{library}_tests.csv") for library in LIBRARIES)
     on_time = tests[(tests["second"] == "GLNS") & (tests["measure"] == "time to target")]
-    losses, instances = on_time["second_lower"].sum(), on_time[["first_lower", "second_lower", "tied"]].sum(axis=None)
-    assert f"GLNS gets there sooner on {losses} of the {instances} instances" in (ROOT / "README.md").read_text()
+    wins, losses, ties = on_time[["first_lower", "second_lower", "tied"]].sum()
+    stated = f"sooner than GLNS on {wins} of the {wins + losses + ties} instances, and ties on {ties}."
+    assert stated in (ROOT / "README.md").read_text()
