@@ -54,7 +54,7 @@ def unfinished_batches(plan, variants, records):
 
 
 def run_workflow(outputs, cores, records):
-    """Each output is added to the records soon after it appears. Returns the workflow's exit code."""
+    """Each output is added to the records soon after it appears. Returns those that were not made."""
     command = [sys.executable, "-m", "snakemake", *outputs, "--cores", str(cores)]
     command += ["--configfile", *REPORT_CONFIGS[1:]]
     workflow, waiting = subprocess.Popen(command), set(outputs)
@@ -64,7 +64,7 @@ def run_workflow(outputs, cores, records):
         if made := sorted(path for path in waiting if path.exists()):
             add_records(records, [record for path in made for record in read_records(path)])
             waiting -= set(made)
-    return workflow.returncode
+    return waiting
 
 
 def main():
@@ -81,7 +81,9 @@ def main():
     hours = sum(batch.seconds for batch in chosen) / 3600
     print(f"{len(chosen)} of the {len(batches)} missing jobs, for about {hours:.1f} CPU hours", flush=True)
     outputs = [Path(plan.config.results, "batches", f"{batch.name(batch.method.code)}.jsonl") for batch in chosen]
-    sys.exit(run_workflow(outputs, arguments.cores, arguments.records) if outputs else 0)
+    # Not Snakemake's exit code, which is 0 even if it has only built the instances of a new config.
+    if outputs and (left := run_workflow(outputs, arguments.cores, arguments.records)):
+        sys.exit(f"{len(left)} jobs are left; run this again")
 
 
 if __name__ == "__main__":
