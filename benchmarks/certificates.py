@@ -1,6 +1,6 @@
 """What certificates cost: the time of recording one, and the sizes and times of those that we have verified.
 
-The latter table is drawn from the catalogue, so run `snakemake certificates` and benchmarks/proved.py before.
+The sizes and times come from the catalogue, so run `snakemake certificates` and benchmarks/proved.py before.
 """
 
 import csv

@@ -3,7 +3,7 @@
 import csv
 import runpy
 
-from helpers import ROOT
+from helpers import ROOT, saved
 
 from gtsplab._experiments.catalogue import best_known, catalogue
 from gtsplab._experiments.proved import CERTIFICATES, OUR_BOUNDS, claimed_optima, proved
@@ -42,6 +42,13 @@ def test_a_status_says_by_whom():
     assert proved("99d493").status == "optimal: certified"
     assert proved("350vm1748").status == "not optimal: the optimum is 185436; certified"
     assert proved("17180pla85900").status == "not proved"
+
+
+def test_a_value_is_certified_only_by_a_certificate_for_that_value(tmp_path, monkeypatch):
+    table = saved(tmp_path, "instance,optimum\n99d493,20022\n")
+    monkeypatch.setattr("gtsplab._experiments.proved.CERTIFICATES", table)
+    assert proved("99d493").status == "optimal: proved by gtsplab's exact"
+    assert proved("350vm1748").status == "not optimal: the optimum is 185436; proved by gtsplab's bound"
 
 
 def test_the_table_of_proofs_agrees_with_the_catalogue():

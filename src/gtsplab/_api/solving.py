@@ -55,7 +55,7 @@ def solve(
         time_limit: wall seconds. Reading and preparing count, and compiling on first use does not. "auto" and "lns" use
             all of the time unless they prove their tour optimal; the others may stop sooner.
         iteration_limit: a limit on the solver's rounds, which gives the same tour every time. Each solver counts
-            in its own way, so read `Result.iterations` after a run with a time limit, and pass that.
+            in its own way, and `Result.iterations` shows how many a run has made.
         target: stop at a tour of this cost or less.
         gap: stop at a tour that is proved to be within this share of the optimum, such as 0.01. With a time limit, one
             more thread works on the proof. Without one, that work follows the search, and may end with a wider gap.

@@ -4,12 +4,12 @@ import json
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from gtsplab._core.arrays import Longs, longs
+from gtsplab._core.caching import cached_property
 
 NOTHING = longs(0)
 
