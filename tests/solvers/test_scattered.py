@@ -302,5 +302,11 @@ def test_nearly_symmetric_pairs_are_searched_to_an_end():
 
 
 @pytest.mark.slow
+def test_without_a_limit_no_seed_is_left_with_a_huge_edge(published):
+    """An edge of 36brg180 costs next to nothing, or 3,500 or more. Its optimum is 4,420."""
+    instance = published("36brg180")
+    assert max(gtsplab.solve(instance, seed=seed).cost for seed in range(1, 31)) < 4500
+
+
 def test_edge_assembly_sees_past_ties(published):
     assert gtsplab.solve(published("89rbg443"), "eax", parameters={"population": 150}).cost <= 633

@@ -22,10 +22,10 @@ _ENUMERATION_WORK = 3e7  # Costs looked at. Up to here, a proof takes no longer 
 _SHARE_WITHOUT_LIMIT = 0.5  # Of that, as the search is then a brief one.
 _MORE_FOR_THREE = 100  # With only three clusters there is no other search to speak of.
 
-_BRIEF_EFFORT = 1.3  # The most that a run without a time limit gets,
-_FULL_EFFORT_FROM = 120  # between these numbers of clusters.
-_FULL_EFFORT_UP_TO = 1000
-_FEWEST_COUNTED = 20  # With fewer clusters, less effort would save no time to speak of.
+# Without a time limit, the effort rises from the first of these to the second, between these numbers of clusters.
+_BRIEF_EFFORTS = (0.22, 2.6)
+_BRIEF_CLUSTERS = (20, 120)
+_FULL_EFFORT_UP_TO = 250  # Clusters.
 
 
 class Parameters(Settings):
@@ -67,4 +67,4 @@ def search(problem: Problem, run: Run, fills_time: bool, methods: Sequence[Metho
 
 def _brief_effort(m: int) -> float:
     """Few clusters need little. With very many, the time should grow more slowly than their number."""
-    return _BRIEF_EFFORT * min(max(m, _FEWEST_COUNTED) / _FULL_EFFORT_FROM, 1, math.sqrt(_FULL_EFFORT_UP_TO / m))
+    return float(np.interp(m, _BRIEF_CLUSTERS, _BRIEF_EFFORTS)) * min(1, math.sqrt(_FULL_EFFORT_UP_TO / m))
