@@ -3,7 +3,6 @@
 The sizes and times come from the catalogue, so run `snakemake certificates` and benchmarks/proved.py before.
 """
 
-import csv
 import tempfile
 import time
 from pathlib import Path
@@ -11,7 +10,7 @@ from pathlib import Path
 from common import Journal, loader, publish, table_entries, verdict
 
 import gtsplab
-from gtsplab._experiments.proved import CERTIFICATES
+from gtsplab._experiments.proved import certificates
 
 TABLES = {"Table 1": "helsgaun2015_table1", "Table 2": "helsgaun2015_table2", "Table 5": "helsgaun2015_table5"}
 MOST_RECORDING = 1.2
@@ -54,8 +53,7 @@ def publish_recording():
 
 
 def publish_verified():
-    with open(CERTIFICATES, encoding="utf-8") as file:
-        certified = {row["instance"]: row for row in csv.DictReader(file)}
+    certified = certificates()
     rows = []
     for title, table in TABLES.items():
         own = [certified[entry.name] for entry in table_entries(table) if entry.name in certified]

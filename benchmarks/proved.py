@@ -3,14 +3,13 @@
 After `snakemake certificates`, it also copies the table of the certificates that the checker has passed.
 """
 
-import csv
 import json
 import shutil
 from pathlib import Path
 
 from gtsplab._core.files import write_lines
 from gtsplab._experiments.catalogue import catalogue
-from gtsplab._experiments.proved import CERTIFICATES, OUR_BOUNDS
+from gtsplab._experiments.proved import CERTIFICATES, OUR_BOUNDS, certificates
 from gtsplab._experiments.records import read_records
 
 REPORTS = Path(__file__).parents[1] / "reports"
@@ -31,8 +30,7 @@ def table_lines():
     records = read_records(REPORTS / "records.jsonl.gz")
     bounds = list(measured_bounds(records))
     tour_costs = {(record["instance"], record["fingerprint"], record.get("cost")) for record in records}
-    with open(CERTIFICATES, encoding="utf-8") as file:
-        certified = {row["instance"]: int(row["optimum"]) for row in csv.DictReader(file)}
+    certified = {name: int(row["optimum"]) for name, row in certificates().items()}
     yield "instance,lower_bound,by,reached"
     for name, entry in catalogue().items():
         if own := [found[2:] for found in bounds if found[:2] == (name, entry.fingerprint)]:

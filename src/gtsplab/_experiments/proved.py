@@ -36,12 +36,17 @@ def _by_instance(path: Path) -> dict[str, dict[str, str]]:
         return {row["instance"]: row for row in csv.DictReader(file)}
 
 
+def certificates() -> dict[str, dict[str, str]]:
+    """By instance, the fields of `Certified` as text."""
+    return _by_instance(CERTIFICATES)
+
+
 def claimed_optima() -> dict[str, int]:
     return {name: int(row["lower_bound"]) for name, row in _by_instance(OUR_BOUNDS).items() if row["reached"] == "yes"}
 
 
 def _our_proof(bound: dict[str, str]) -> str:
-    certificate = _by_instance(CERTIFICATES).get(bound["instance"])
+    certificate = certificates().get(bound["instance"])
     is_certified = certificate and certificate["optimum"] == bound["lower_bound"]
     return "certified" if is_certified else f"proved by gtsplab's {bound['by']}"
 

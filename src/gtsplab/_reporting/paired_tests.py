@@ -70,10 +70,10 @@ def tests_sheet(scores: Scores) -> Sheet | None:
         rules = "; ".join(f"{data.label(column)}: {stop_rule(column)}" for column in data.columns)
         notes.append(f"Where the stop rules differ, a test compares the rules as much as the solvers. {rules}.")
     if powerless := sum(_powerless_tests(tests) for _, tests in body.groupby("measure")):
-        has_many_pairs = len({first for first, _ in pairs}) > 1
+        has_no_baseline = len({first for first, _ in pairs}) > 1
         notes.append(
             f"In {powerless} of the tests so few instances are untied that no difference can be clear, however large. "
-            f"Add more instances, or harder ones{', or name a baseline in the comparison' if has_many_pairs else ''}."
+            f"Add more instances, or harder ones{', or name a baseline in the comparison' if has_no_baseline else ''}."
         )
     return Sheet(f"{data.table.name}_tests", "Paired tests", _HEADINGS, body, notes=notes)
 
